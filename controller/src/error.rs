@@ -1,0 +1,96 @@
+//! Everything that the kernel can refuse.
+
+use core::fmt;
+
+use crate::MAX_WAITING;
+use crate::queue::QueueId;
+
+/// Why a call was refused. A refused call changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// The market lacks a customer type or a server type, or none has been installed yet.
+    EmptyMarket,
+    /// The market has more queues than the controller's capacity `Q`.
+    TooManyQueues {
+        /// The capacity.
+        capacity: usize,
+    },
+    /// The market has more links than the controller's capacity `L`.
+    TooManyLinks {
+        /// The capacity.
+        capacity: usize,
+    },
+    /// The market has no such queue.
+    UnknownQueue(QueueId),
+    /// The market has no link at this place in its list.
+    UnknownLink(usize),
+    /// The link at this place in the list repeats an earlier one.
+    RepeatedLink(usize),
+    /// No link reaches the queue.
+    UnlinkedQueue(QueueId),
+    /// The price range is reversed, empty, not finite or beyond 1e12.
+    PriceRange(QueueId),
+    /// The price range is too narrow beside the size of its prices for `f32`.
+    NarrowPriceRange(QueueId),
+    /// A start price or a pinned price is outside the queue's range.
+    PriceOutOfRange(QueueId),
+    /// The price step leaves fewer than two prices in range, or is too fine for `f32`.
+    PriceStep(QueueId),
+    /// A cap of zero would close the queue for good.
+    ZeroMaxQueue(QueueId),
+    /// The holding cost is negative, not finite or beyond 1e12.
+    HoldingCost,
+    /// A policy's setting is outside what it accepts.
+    Setting {
+        /// The setting's name.
+        name: &'static str,
+        /// What it accepts.
+        accepts: &'static str,
+    },
+    /// The policy takes single arrivals, and the market has counts.
+    CountsUnsupported,
+    /// A slice does not have one entry for each queue.
+    WrongLength {
+        /// The market's number of queues.
+        expected: usize,
+    },
+    /// More than one party arrived in a slot, in a market of single arrivals.
+    NotSingle(QueueId),
+    /// The queue would pass [`MAX_WAITING`].
+    QueueOverflow(QueueId),
+    /// More parties were cancelled than are waiting.
+    NotWaiting(QueueId),
+    /// The slot number would pass `u64::MAX`.
+    SlotOverflow,
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::EmptyMarket => f.write_str("a market needs at least one customer type and one server type"),
+            Self::TooManyQueues { capacity } => write!(f, "the controller has room for only {capacity} queues"),
+            Self::TooManyLinks { capacity } => write!(f, "the controller has room for only {capacity} links"),
+            Self::UnknownQueue(queue) => write!(f, "the market has no {queue}"),
+            Self::UnknownLink(link) => write!(f, "the market has no link {link}"),
+            Self::RepeatedLink(link) => write!(f, "link {link} repeats an earlier link"),
+            Self::UnlinkedQueue(queue) => write!(f, "{queue} has no link"),
+            Self::PriceRange(queue) => write!(f, "{queue}: the lowest price must be under the highest, and both within 1e12 of zero"),
+            Self::NarrowPriceRange(queue) => write!(f, "{queue}: the price range must span at least 1e-9 and 0.01% of its prices"),
+            Self::PriceOutOfRange(queue) => write!(f, "{queue}: the price is outside its range"),
+            Self::PriceStep(queue) => write!(f, "{queue}: price_step must have two multiples in range and be at least a millionth of the prices"),
+            Self::ZeroMaxQueue(queue) => write!(f, "{queue}: max_queue must be at least 1"),
+            Self::HoldingCost => f.write_str("the holding cost must be from 0 to 1e12"),
+            Self::Setting { name, accepts } => write!(f, "{name} must be {accepts}"),
+            Self::CountsUnsupported => f.write_str("the paper's policies take at most one arrival a queue a slot; use a shorter slot or the adaptive policy"),
+            Self::WrongLength { expected } => write!(f, "expected {expected} entries: one for each queue, customers first"),
+            Self::NotSingle(queue) => write!(f, "{queue} had several arrivals in one slot of a market of single arrivals; use a shorter slot, or counts with the adaptive policy"),
+            Self::QueueOverflow(queue) => write!(f, "{queue} would hold more than {MAX_WAITING} parties"),
+            Self::NotWaiting(queue) => write!(f, "{queue} has fewer parties waiting than were cancelled"),
+            Self::SlotOverflow => f.write_str("the slot number would pass 2^64"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}

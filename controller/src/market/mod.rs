@@ -1,0 +1,143 @@
+//! A checked market, laid out for the slot loop.
+
+mod graph;
+mod prices;
+
+use core::ops::Range;
+
+use crate::builder::Builder;
+use crate::error::Error;
+use crate::queue::{ArrivalKind, Control, QueueId};
+use crate::table::Table;
+use crate::{MAX_LINKS, MAX_QUEUES};
+pub(crate) use graph::{Edge, Graph};
+pub(crate) use prices::Prices;
+
+/// The cap of a queue that has none.
+pub(crate) const NO_CAP: u32 = u32::MAX;
+/// Up to this capacity a loop over every place beats one that counts the queues in use.
+const UNROLLED_CAPACITY: usize = 8;
+
+/// What a [`Policy`](crate::Policy) may know of its market.
+///
+/// Queues are numbered from 0, customers first.
+#[derive(Clone, Debug)]
+pub struct Market<const Q: usize, const L: usize> {
+    customers: u8,
+    queues: u8,
+    pub(crate) arrivals: ArrivalKind,
+    pub(crate) holding_cost: f32,
+    pub(crate) graph: Graph<Q, L>,
+    pub(crate) prices: Prices<Q>,
+    pub(crate) start: [Option<f32>; Q],
+    pub(crate) caps: [u32; Q],
+    pub(crate) controls: [Control; Q],
+    /// Whether any queue has a price step or is in an operator's hands.
+    pub(crate) has_exceptions: bool,
+}
+
+impl<const Q: usize, const L: usize> Market<Q, L> {
+    pub(crate) const EMPTY: Self = {
+        assert!(Q <= MAX_QUEUES && L <= MAX_LINKS, "a capacity is beyond MAX_QUEUES or MAX_LINKS");
+        Self {
+            customers: 0,
+            queues: 0,
+            arrivals: ArrivalKind::Single,
+            holding_cost: 0.0,
+            graph: Graph::EMPTY,
+            prices: Prices::EMPTY,
+            start: [None; Q],
+            caps: [0; Q],
+            controls: [Control::Policy; Q],
+            has_exceptions: false,
+        }
+    };
+
+    /// Takes on a description that the builder has checked.
+    pub(crate) fn adopt(&mut self, builder: &Builder<'_>) {
+        self.customers = builder.customers.len() as u8;
+        self.queues = self.customers + builder.servers.len() as u8;
+        self.arrivals = builder.arrivals;
+        self.holding_cost = builder.holding_cost;
+        self.graph.connect(builder.customers.len(), builder.links);
+        // A cap of zero keeps the unused places closed.
+        self.caps.fill(0);
+        self.controls.fill(Control::Policy);
+        for (index, (id, queue)) in (0..Q).zip(builder.queues()) {
+            self.prices.set(index, id, queue);
+            self.start[index] = queue.start_price.map(|price| self.prices.openness(index, price));
+            self.caps[index] = queue.max_queue.unwrap_or(NO_CAP);
+        }
+        self.note_exceptions();
+    }
+
+    pub(crate) fn note_exceptions(&mut self) {
+        self.has_exceptions = self
+            .queues()
+            .any(|queue| self.controls[queue] != Control::Policy || self.prices.step[queue] > 0.0);
+    }
+
+    /// The numbers of the queues.
+    #[inline(always)]
+    pub fn queues(&self) -> Range<usize> {
+        0..usize::from(self.queues).min(Q)
+    }
+
+    /// The number of customer types, which is also the first server's number.
+    pub fn customers(&self) -> usize {
+        self.customers.into()
+    }
+
+    /// Each link's two queues, the customer first.
+    #[inline(always)]
+    pub fn links(&self) -> impl ExactSizeIterator<Item = [usize; 2]> {
+        self.graph.links()
+    }
+
+    /// The cost of one party waiting one slot.
+    pub fn holding_cost(&self) -> f32 {
+        self.holding_cost
+    }
+
+    /// A queue's price at an openness from 0 to 1.
+    pub fn price(&self, queue: usize, openness: f32) -> f32 {
+        self.prices.price(queue, openness)
+    }
+
+    /// The queues, and in a small controller the unused places after them: with a fixed count
+    /// the compiler unrolls and vectorises the loop. Unused places are closed and get no arrivals.
+    #[inline(always)]
+    pub(crate) fn lanes(&self) -> Range<usize> {
+        if Q <= UNROLLED_CAPACITY { 0..Q } else { self.queues() }
+    }
+
+    /// +1 for a customer, whose price is revenue, and -1 for a server, whose price is cost.
+    #[inline(always)]
+    pub(crate) fn sign(&self, queue: usize) -> f32 {
+        if queue < self.customers() { 1.0 } else { -1.0 }
+    }
+
+    pub(crate) fn mean_width(&self) -> f32 {
+        self.queues().map(|queue| self.prices.width(queue)).sum::<f32>() / f32::from(self.queues)
+    }
+
+    /// A queue's closing price as profit, counted from the first server's. What customers pay and
+    /// servers get of a common floor cancels, and leaving it in would cost `f32` its precision.
+    pub(crate) fn closing_profit(&self, queue: usize) -> f32 {
+        self.sign(queue)
+            * (self.prices.closing.at(queue) - self.prices.closing.at(self.customers()))
+    }
+
+    pub(crate) fn id(&self, queue: usize) -> QueueId {
+        queue.checked_sub(self.customers()).map_or(QueueId::Customer(queue), QueueId::Server)
+    }
+
+    pub(crate) fn index(&self, id: QueueId) -> Result<usize, Error> {
+        let index = match id {
+            QueueId::Customer(place) if place < self.customers() => place,
+            QueueId::Customer(_) => usize::MAX,
+            QueueId::Server(place) => place.saturating_add(self.customers()),
+        };
+        if index < self.queues().end { Ok(index) } else { Err(Error::UnknownQueue(id)) }
+    }
+}

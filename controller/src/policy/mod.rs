@@ -1,0 +1,83 @@
+//! The trait that pricing policies implement, and the kernel's own.
+
+pub(crate) mod paper;
+
+use crate::error::Error;
+use crate::market::Market;
+use crate::queue::ArrivalKind;
+use crate::status::{LinkStatus, QueueStatus, Status};
+
+/// The state of the market at the boundary between two slots.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Slot<'a, const Q: usize, const L: usize> {
+    /// The graph, the price ranges and the holding cost.
+    pub market: &'a Market<Q, L>,
+    /// Slots ended or skipped so far.
+    pub number: u64,
+    /// Each queue's length, after matching.
+    pub waiting: &'a [u32; Q],
+    /// False while an operator has frozen learning.
+    pub learning: bool,
+}
+
+/// How strongly a waiting queue claims a partner over one link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Claim {
+    /// This many of the queue's parties are kept for better links, and do not count on this one.
+    pub reserved: u32,
+    /// If not zero, one party is served whatever the lengths and reserves, highest value first.
+    pub overdue: u32,
+}
+
+/// Decides prices. The [`Controller`](crate::Controller) does the rest: checking input, matching,
+/// and holding every offer to its range, cap and price step.
+///
+/// A policy speaks in *openness*: 0 is a queue's closing price and closes it, and 1 is the other
+/// end of its range. More openness brings more arrivals on either side of the market. Arrays
+/// have one entry for each of [`Market::queues`]; the entries after those mean nothing.
+pub trait Policy<const Q: usize, const L: usize> {
+    /// Forgets everything and prepares for the first slot.
+    fn start(&mut self, market: &Market<Q, L>, seed: u64);
+
+    /// Ends a slot in which `arrivals` answered the openness `posted`. That is 0 for a queue that
+    /// was closed or pinned, whose arrivals say nothing of the policy's price.
+    fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]);
+
+    /// Writes each queue's openness for the coming slot. It is called again whenever an operator
+    /// changes something, so coins belong in [`advance`](Self::advance).
+    fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]);
+
+    /// Checks the policy's settings before it starts.
+    ///
+    /// # Errors
+    /// Whatever stops the policy from running on such a market.
+    fn check(&self, _arrivals: ArrivalKind) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Hears that this many slots went by unseen.
+    fn skip(&mut self, _slots: u64) {}
+
+    /// Whether the matcher should ask for [`claim`](Self::claim)s in this slot. If not, it is
+    /// plain longest queue first.
+    fn steers_matching(&self) -> bool {
+        false
+    }
+
+    /// The claim of `queue` to be matched over `link`.
+    fn claim(&self, _link: usize, _queue: usize) -> Claim {
+        Claim::default()
+    }
+
+    /// Fills in the policy's part of the status.
+    fn describe(&self, _market: &Market<Q, L>, _status: &mut Status) {}
+
+    /// Fills in the policy's part of a queue's status.
+    fn describe_queue(&self, _market: &Market<Q, L>, _queue: usize, _status: &mut QueueStatus) {}
+
+    /// Fills in a link's status.
+    fn describe_link(&self, _market: &Market<Q, L>, _link: usize, _status: &mut LinkStatus) {}
+}
