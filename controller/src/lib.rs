@@ -1,4 +1,42 @@
 //! A pricing and matching kernel for two-sided markets.
+//!
+//! Customers and servers arrive, wait in queues and are matched in compatible pairs. The kernel
+//! posts a price for each queue, and learns as it runs how arrivals answer to price.
+//!
+//! ```
+//! use controller::{Builder, Error, Link, Paper, PaperController, PaperSettings, Queue};
+//!
+//! fn main() -> Result<(), Error> {
+//!     // One type of rider and one of driver, each priced from 0 to 20. They can be matched.
+//!     let (riders, drivers) = ([Queue::priced(0.0, 20.0)], [Queue::priced(0.0, 20.0)]);
+//!     let mut market: PaperController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
+//!         .holding_cost(0.01)
+//!         .build(Paper::probabilistic(PaperSettings::experiment()))?;
+//!
+//!     let mut trips = 0;
+//!     for _slot in 0..100_000 {
+//!         let prices = market.poll().prices();
+//!         // A stand-in for the world, which the kernel knows nothing of.
+//!         let rider = fastrand::f32() < 1.0 - prices[0] / 20.0;
+//!         let driver = fastrand::f32() < prices[1] / 20.0;
+//!         trips += market.step(&[rider.into(), driver.into()])?.per_link()[0];
+//!     }
+//!     println!("{trips} trips; prices are now {:.2?}, and [15, 5] is best", market.poll().prices());
+//!     Ok(())
+//! }
+//! ```
+//!
+//! # The parts
+//! - A [`Builder`] checks a market, described by [`Queue`]s and [`Link`]s, and makes a controller.
+//! - The [`Controller`] runs a slot in two calls: [`poll`](Controller::poll) gives the [`Quotes`],
+//!   and [`step`](Controller::step) takes the arrivals and gives the [`Matches`].
+//! - A [`Policy`] decides the prices. [`Paper`] is the learner of Yang, Varma and Ying (2025).
+//! - [`Status`], [`QueueStatus`] and [`LinkStatus`] show what the policy is doing.
+//!
+//! # The contract
+//! There is no heap, clock, I/O, global state or unsafe code. Capacities are const generics. A
+//! slot's work is bounded by the size of the graph. Nothing panics: bad input gives an [`Error`]
+//! and changes nothing. The same seed and arrivals give the same bits on every target.
 
 #![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]

@@ -1,6 +1,6 @@
 //! Longest-queue-first matching.
 
-use crate::market::{Edge, Market};
+use crate::market::{Edge, Graph, Market};
 use crate::policy::Claim;
 use crate::table::Table;
 
@@ -44,13 +44,14 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     }
 
     /// Takes the queues in order. Each arrival leaves with a party from its longest compatible
-    /// queue, the earliest link on a tie, or else waits.
-    #[inline]
+    /// queue, the earliest link on a tie, or else waits. `note` hears of each queue's arrivals.
+    #[inline(always)]
     pub(crate) fn admit(
         &mut self,
         market: &Market<Q, L>,
         arrivals: &[u32; Q],
         claim: impl Fn(usize, usize) -> Claim,
+        mut note: impl FnMut(usize, u32),
     ) {
         // Walking a mask costs one hard-to-predict branch a slot, not one a queue.
         for first in market.lanes().step_by(32) {
@@ -61,14 +62,24 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
             while arrived != 0 {
                 let queue = first + arrived.trailing_zeros() as usize;
                 arrived &= arrived - 1;
-                let edges = market.graph.edges(queue);
+                note(queue, arrivals.at(queue));
                 let unmatched = match arrivals.at(queue) {
-                    1 => self.admit_one(edges, &claim),
-                    count => self.admit_many(edges, count, &claim),
+                    1 => self.admit_one(&market.graph, queue, &claim),
+                    count => self.admit_many(&market.graph, queue, count, &claim),
                 };
                 self.waiting.update(queue, |waiting| waiting + unmatched);
             }
         }
+    }
+
+    /// All the matching of a market of one link, which leaves nothing to choose.
+    #[inline(always)]
+    pub(crate) fn pair_off(&mut self, arrivals: &[u32; Q]) {
+        let lengths = [0, 1].map(|queue| self.waiting.at(queue) + arrivals.at(queue));
+        let pairs = lengths[0].min(lengths[1]);
+        self.waiting.put(0, lengths[0] - pairs);
+        self.waiting.put(1, lengths[1] - pairs);
+        self.matched.put(0, pairs);
     }
 
     /// Matches compatible parties that were already waiting, as far as their claims allow.
@@ -87,14 +98,14 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
 
     /// Returns 1 if the arrival has to wait.
     #[inline(always)]
-    fn admit_one(&mut self, edges: &[Edge], claim: &impl Fn(usize, usize) -> Claim) -> u32 {
-        let (mut best_rank, mut best) = (0, Edge::default());
-        for &edge in edges {
-            let rank = self.rank(edge, claim);
-            (best_rank, best) =
-                core::hint::select_unpredictable(rank > best_rank, (rank, edge), (best_rank, best));
-        }
-        let found = u32::from(best_rank > 0);
+    fn admit_one(
+        &mut self,
+        graph: &Graph<Q, L>,
+        queue: usize,
+        claim: &impl Fn(usize, usize) -> Claim,
+    ) -> u32 {
+        let (best, rank) = graph.best_edge(queue, |edge| self.rank(edge, claim));
+        let found = u32::from(rank > 0);
         self.take(best.link(), best.neighbour(), found);
         1 - found
     }
@@ -104,12 +115,14 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     #[inline(never)]
     fn admit_many(
         &mut self,
-        edges: &[Edge],
+        graph: &Graph<Q, L>,
+        queue: usize,
         mut count: u32,
         claim: &impl Fn(usize, usize) -> Claim,
     ) -> u32 {
+        let edges = graph.edges(queue);
         if edges.iter().any(|&edge| self.rank(edge, claim) > u64::from(u32::MAX)) {
-            count -= 1 - self.admit_one(edges, claim);
+            count -= 1 - self.admit_one(graph, queue, claim);
         }
         let length = |matcher: &Self, edge: Edge| {
             matcher.unreserved(edge.neighbour(), claim(edge.link(), edge.neighbour()))

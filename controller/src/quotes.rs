@@ -3,6 +3,7 @@
 use crate::market::Market;
 use crate::math::Bound;
 use crate::queue::{Control, QueueId};
+use crate::table::Table;
 
 /// What one queue shows to those who might join it in this slot.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,8 +67,14 @@ impl<const Q: usize> Board<Q> {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn is_closed(&self, queue: usize) -> bool {
+        // `post` leaves no negative zero, and bits compare faster than floats.
+        self.openness.at(queue).to_bits() == 0
+    }
+
     /// Applies ranges, caps, price steps and the operator's wishes, whatever the policy offered.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn post<const L: usize>(&mut self, market: &Market<Q, L>, waiting: &[u32; Q]) {
         for queue in market.lanes() {
             let offered = self.openness[queue].within(0.0, 1.0);

@@ -54,16 +54,24 @@ impl Random {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coins {
     pub(crate) words: [u32; MAX_QUEUES / 32],
+    /// Bits of the first word that no slot has used. A small market gets several slots from it.
+    pub(crate) spare: u8,
 }
 
 impl Coins {
-    pub(crate) const TAILS: Self = Self { words: [0; MAX_QUEUES / 32] };
+    pub(crate) const TAILS: Self = Self { words: [0; MAX_QUEUES / 32], spare: 0 };
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn toss(&mut self, queues: usize, random: &mut Random) {
+        if usize::from(self.spare) >= queues {
+            self.words[0] = self.words[0].wrapping_shr(queues as u32);
+            self.spare -= queues as u8;
+            return;
+        }
         for word in self.words.iter_mut().take(queues.div_ceil(32)) {
             *word = random.word();
         }
+        self.spare = 32u8.saturating_sub(queues as u8);
     }
 
     #[inline(always)]

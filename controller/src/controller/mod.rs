@@ -1,6 +1,7 @@
 //! The slot loop: joins a policy, the matcher and the board of quotes.
 
 mod inspect;
+mod intake;
 
 use crate::MAX_WAITING;
 use crate::builder::Builder;
@@ -8,8 +9,8 @@ use crate::error::Error;
 use crate::market::Market;
 use crate::matching::{Matcher, Matches};
 use crate::policy::{Claim, Policy, Slot};
-use crate::queue::ArrivalKind;
 use crate::quotes::{Board, Quotes};
+use crate::table::Table;
 
 /// Prices and matches a market of up to `Q` queues, both sides together, and `L` links.
 ///
@@ -29,6 +30,8 @@ pub struct Controller<P, const Q: usize, const L: usize> {
     pub(crate) frozen: bool,
     /// Whether compatible parties may be waiting for each other.
     pub(crate) unsettled: bool,
+    /// Every queue, and the slot number, can grow by at least this much. Zero is always safe.
+    pub(crate) headroom: u32,
 }
 
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
@@ -44,6 +47,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             arrived_closed: 0,
             frozen: false,
             unsettled: false,
+            headroom: 0,
         }
     }
 
@@ -61,26 +65,36 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// [`Error::SlotOverflow`], and [`Error::EmptyMarket`] before a market is installed.
     #[inline]
     pub fn step(&mut self, arrivals: &[u32]) -> Result<Matches<'_>, Error> {
-        let arrivals = self.accept(arrivals)?;
-        let Self { policy, market, matcher, .. } = self;
+        let mut padded = None;
+        let arrivals = self.per_queue(arrivals, &mut padded)?;
+        self.accept(arrivals)?;
+        let Self { policy, market, matcher, board, .. } = self;
         matcher.clear_matches(market);
+        let mut arrived_closed = 0;
+        let mut note = |queue: usize, count: u32| {
+            if board.is_closed(queue) {
+                arrived_closed += u64::from(count);
+            }
+        };
         if policy.steers_matching() {
             let claim = |link: usize, queue: usize| policy.claim(link, queue);
-            matcher.admit(market, &arrivals, claim);
+            matcher.admit(market, arrivals, claim, note);
             matcher.settle(market, claim);
             self.unsettled = true;
+        } else if L == 1 {
+            (0..2).for_each(|queue| note(queue, arrivals.at(queue)));
+            matcher.pair_off(arrivals);
         } else {
             let plain = |_: usize, _: usize| Claim::default();
-            if core::mem::take(&mut self.unsettled) {
+            if self.unsettled {
+                self.unsettled = false;
                 matcher.settle(market, plain);
             }
-            matcher.admit(market, &arrivals, plain);
+            matcher.admit(market, arrivals, plain, note);
         }
-        let arrived_closed = self.end_slot(&arrivals);
-        Ok(Matches {
-            per_link: &self.matcher.matched[..self.market.graph.link_count()],
-            arrived_closed,
-        })
+        self.end_slot(arrivals, arrived_closed);
+        let per_link = &self.matcher.matched[..self.market.graph.link_count()];
+        Ok(Matches { per_link, arrived_closed })
     }
 
     /// Ends the slot for a platform that does its own matching: the policy runs alone, on the
@@ -89,14 +103,17 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// # Errors
     /// As [`step`](Self::step).
     pub fn observe(&mut self, arrivals: &[u32], waiting: &[u32]) -> Result<(), Error> {
-        let arrivals = self.accept(arrivals)?;
-        let waiting = self.per_queue(waiting)?;
+        let mut padded = (None, None);
+        let arrivals = self.per_queue(arrivals, &mut padded.0)?;
+        let waiting = self.per_queue(waiting, &mut padded.1)?;
         if let Some(queue) = waiting.iter().position(|&length| length > MAX_WAITING) {
             return Err(Error::QueueOverflow(self.market.id(queue)));
         }
-        self.matcher.waiting = waiting;
-        self.unsettled = true;
-        self.end_slot(&arrivals);
+        self.accept(arrivals)?;
+        self.matcher.waiting = *waiting;
+        (self.unsettled, self.headroom) = (true, 0);
+        let closed = self.market.queues().filter(|&queue| self.board.is_closed(queue));
+        self.end_slot(arrivals, closed.map(|queue| u64::from(arrivals[queue])).sum());
         Ok(())
     }
 
@@ -112,6 +129,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// Brings the quotes up to date after a change between slots.
     #[inline(never)]
     pub(crate) fn refresh(&mut self) {
+        self.headroom = 0;
         self.requote();
     }
 
@@ -127,51 +145,12 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.board.post(&self.market, &self.matcher.waiting);
     }
 
+    /// Learns and requotes.
     #[inline(always)]
-    fn per_queue(&self, values: &[u32]) -> Result<[u32; Q], Error> {
-        let expected = self.market.queues().end;
-        if expected == 0 {
-            return Err(Error::EmptyMarket);
+    fn end_slot(&mut self, arrivals: &[u32; Q], arrived_closed: u64) {
+        if arrived_closed > 0 {
+            self.arrived_closed = self.arrived_closed.saturating_add(arrived_closed);
         }
-        if values.len() != expected {
-            return Err(Error::WrongLength { expected });
-        }
-        Ok(core::array::from_fn(|queue| values.get(queue).copied().unwrap_or(0)))
-    }
-
-    #[inline(always)]
-    fn accept(&self, arrivals: &[u32]) -> Result<[u32; Q], Error> {
-        let arrivals = self.per_queue(arrivals)?;
-        // Both limits are a power of two less one, so the bits of all queues can be tested at once.
-        let most = if self.market.arrivals == ArrivalKind::Single { 1 } else { MAX_WAITING };
-        let mut excess = 0;
-        for queue in self.market.lanes() {
-            excess |= arrivals[queue] & !most
-                | arrivals[queue].wrapping_add(self.matcher.waiting[queue]) & !MAX_WAITING;
-        }
-        if excess != 0 || self.slot == u64::MAX {
-            return Err(self.refusal(&arrivals));
-        }
-        Ok(arrivals)
-    }
-
-    #[cold]
-    fn refusal(&self, arrivals: &[u32; Q]) -> Error {
-        for queue in self.market.queues() {
-            if arrivals[queue] > 1 && self.market.arrivals == ArrivalKind::Single {
-                return Error::NotSingle(self.market.id(queue));
-            }
-            if arrivals[queue].saturating_add(self.matcher.waiting[queue]) > MAX_WAITING {
-                return Error::QueueOverflow(self.market.id(queue));
-            }
-        }
-        Error::SlotOverflow
-    }
-
-    /// Learns and requotes. Returns the arrivals at closed queues.
-    #[inline(always)]
-    fn end_slot(&mut self, arrivals: &[u32; Q]) -> u64 {
-        let arrived_closed = self.count_arrived_closed(arrivals);
         self.slot += 1;
         self.board.hide_pins(&self.market);
         let slot = Slot {
@@ -182,19 +161,5 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         };
         self.policy.advance(&slot, &self.board.openness, arrivals);
         self.requote();
-        arrived_closed
-    }
-
-    #[inline(always)]
-    fn count_arrived_closed(&mut self, arrivals: &[u32; Q]) -> u64 {
-        let at_closed =
-            |queue: usize| if self.board.openness[queue] == 0.0 { arrivals[queue] } else { 0 };
-        // There are usually none, and finding that out is cheaper than a 64-bit sum.
-        if self.market.lanes().fold(0, |any, queue| any | at_closed(queue)) == 0 {
-            return 0;
-        }
-        let count = self.market.queues().map(|queue| u64::from(at_closed(queue))).sum();
-        self.arrived_closed = self.arrived_closed.saturating_add(count);
-        count
     }
 }

@@ -1,7 +1,10 @@
 //! The compatibility graph, by link and by queue.
 
+use core::hint::select_unpredictable;
+
 use heapless::Vec;
 
+use super::UNROLLED_CAPACITY;
 use crate::queue::Link;
 use crate::table::Table;
 
@@ -31,6 +34,8 @@ pub(crate) struct Graph<const Q: usize, const L: usize> {
     edges: [[Edge; 2]; L],
     /// Where each queue's edges start and end.
     spans: [[u16; 2]; Q],
+    /// The most links at one queue.
+    widest: u8,
 }
 
 impl<const Q: usize, const L: usize> Graph<Q, L> {
@@ -38,6 +43,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         ends: Vec::new(),
         edges: [[Edge { link: 0, neighbour: 0 }; 2]; L],
         spans: [[0; 2]; Q],
+        widest: 0,
     };
 
     pub(crate) fn connect(&mut self, customers: usize, links: &[Link]) {
@@ -48,6 +54,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         }
         let mut places = self.edges.as_flattened_mut().iter_mut();
         let mut filled = 0;
+        self.widest = 0;
         for (queue, span) in (0u8..).zip(&mut self.spans) {
             let first = filled;
             for (link, &[customer, server]) in (0u16..).zip(&self.ends) {
@@ -60,6 +67,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
                 }
             }
             *span = [first, filled];
+            self.widest = self.widest.max((filled - first) as u8);
         }
     }
 
@@ -78,6 +86,25 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     pub(crate) fn edges(&self, queue: usize) -> &[Edge] {
         let [first, end] = self.spans.at(queue);
         self.edges.as_flattened().get(first.into()..end.into()).unwrap_or_default()
+    }
+
+    /// The queue's first edge of the highest rank, and that rank.
+    #[inline(always)]
+    pub(crate) fn best_edge(&self, queue: usize, rank: impl Fn(Edge) -> u64) -> (Edge, u64) {
+        let [first, end] = self.spans.at(queue).map(usize::from);
+        let edge = |place: usize| self.edges.as_flattened().get(place).copied().unwrap_or_default();
+        // In a small graph, looking at the last edge again costs less than mispredicting the count.
+        let looks = if Q <= UNROLLED_CAPACITY { self.widest.into() } else { end - first };
+        let (mut best, mut best_rank) = (first, rank(edge(first)));
+        let (mut look, last) = (1, end.wrapping_sub(1));
+        while look < looks.min(Q - 1) {
+            let place = (first + look).min(last);
+            let rank = rank(edge(place));
+            best = select_unpredictable(rank > best_rank, place, best);
+            best_rank = best_rank.max(rank);
+            look += 1;
+        }
+        (edge(best), best_rank)
     }
 
     /// The sum over a queue's links of a value for each link.

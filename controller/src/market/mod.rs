@@ -25,7 +25,8 @@ const UNROLLED_CAPACITY: usize = 8;
 pub struct Market<const Q: usize, const L: usize> {
     customers: u8,
     queues: u8,
-    pub(crate) arrivals: ArrivalKind,
+    /// The most that one queue can get in a slot.
+    pub(crate) most_arrivals: u32,
     pub(crate) holding_cost: f32,
     pub(crate) graph: Graph<Q, L>,
     pub(crate) prices: Prices<Q>,
@@ -42,7 +43,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         Self {
             customers: 0,
             queues: 0,
-            arrivals: ArrivalKind::Single,
+            most_arrivals: 0,
             holding_cost: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
@@ -57,7 +58,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     pub(crate) fn adopt(&mut self, builder: &Builder<'_>) {
         self.customers = builder.customers.len() as u8;
         self.queues = self.customers + builder.servers.len() as u8;
-        self.arrivals = builder.arrivals;
+        self.most_arrivals = if builder.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
         self.holding_cost = builder.holding_cost;
         self.graph.connect(builder.customers.len(), builder.links);
         // A cap of zero keeps the unused places closed.
@@ -81,6 +82,11 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     #[inline(always)]
     pub fn queues(&self) -> Range<usize> {
         0..usize::from(self.queues).min(Q)
+    }
+
+    #[inline(always)]
+    pub(crate) fn queue_count(&self) -> usize {
+        self.queues.into()
     }
 
     /// The number of customer types, which is also the first server's number.

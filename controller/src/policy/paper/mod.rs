@@ -220,7 +220,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
     #[inline(always)]
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
         if slot.learning {
-            self.clock = self.clock.saturating_add(1);
+            self.clock = self.clock.wrapping_add(1);
             if self.limits.are_due(self.clock) {
                 self.limits.refresh(&self.settings, self.clock);
             }
@@ -231,7 +231,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
             }
         }
         if self.nudges {
-            self.coins.toss(slot.market.lanes().end, &mut self.random);
+            self.coins.toss(slot.market.queue_count(), &mut self.random);
         }
     }
 

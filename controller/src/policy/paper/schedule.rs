@@ -23,11 +23,11 @@ pub(super) struct Limits {
     pub(super) cap: u32,
     pub(super) nudge: f32,
     pub(super) cap_rises_at: u64,
-    pub(super) nudge_due_at: u64,
+    pub(super) due_at: u64,
 }
 
 impl Limits {
-    pub(super) const EMPTY: Self = Self { cap: 0, nudge: 0.0, cap_rises_at: 0, nudge_due_at: 0 };
+    pub(super) const EMPTY: Self = Self { cap: 0, nudge: 0.0, cap_rises_at: 0, due_at: 0 };
 
     pub(super) fn at_start(settings: &PaperSettings) -> Self {
         let time = time(settings, 1);
@@ -35,17 +35,17 @@ impl Limits {
             math::count_up(settings.cap_scale * libm::expf(settings.gamma * libm::logf(time)))
                 .min(MAX_WAITING);
         let mut limits =
-            Self { cap, nudge: nudge(settings, 1), cap_rises_at: u64::MAX, nudge_due_at: u64::MAX };
+            Self { cap, nudge: nudge(settings, 1), cap_rises_at: u64::MAX, due_at: u64::MAX };
         if settings.horizon == 0 {
             limits.cap_rises_at = limits.next_rise(settings);
-            limits.nudge_due_at = 2;
+            limits.due_at = 2;
         }
         limits
     }
 
     #[inline(always)]
     pub(super) fn are_due(&self, clock: u64) -> bool {
-        clock >= self.cap_rises_at || clock >= self.nudge_due_at
+        clock >= self.due_at
     }
 
     #[cold]
@@ -54,10 +54,9 @@ impl Limits {
             self.cap = self.next_cap();
             self.cap_rises_at = self.next_rise(settings);
         }
-        if clock >= self.nudge_due_at {
-            self.nudge = nudge(settings, clock);
-            self.nudge_due_at = clock.saturating_add(1 + clock / u64::from(REFRESH_DIVISOR));
-        }
+        self.nudge = nudge(settings, clock);
+        let stale_at = clock.saturating_add(1 + clock / u64::from(REFRESH_DIVISOR));
+        self.due_at = stale_at.min(self.cap_rises_at);
     }
 
     fn next_cap(&self) -> u32 {
