@@ -1,0 +1,94 @@
+//! The estimate-then-optimize policy of the paper's Appendix A.
+
+use controller::{Market, Policy, Slot};
+
+use crate::fluid;
+use crate::scenario::{Curve, Phase, Scenario};
+
+/// Tries a grid of prices, lowest to highest, then posts the optimum of what it saw for good.
+/// It never looks at the queues, which is why they blow up.
+#[derive(Clone, Debug)]
+pub struct EstimateFirst<const Q: usize> {
+    /// The market, with curves that hold only what has been seen.
+    belief: Scenario,
+    prices: u64,
+    slots_a_price: u64,
+    /// By queue: each openness tried, and the rate that it brought.
+    seen: Vec<Vec<[f64; 2]>>,
+    arrived: [u64; Q],
+    offers: [f32; Q],
+}
+
+impl<const Q: usize> EstimateFirst<Q> {
+    pub fn new(scenario: &Scenario, horizon: u64) -> Self {
+        let mut belief = scenario.clone();
+        belief.phases = vec![Phase { from: 0, factors: vec![1.0; belief.queues.len()] }];
+        belief.queues.iter_mut().for_each(|queue| queue.curve = Curve::table(vec![[0.0; 2]]));
+        let root = (horizon as f64).sqrt();
+        let (prices, slots_a_price) = (root.sqrt().ceil() as u64, root.ceil() as u64);
+        Self { belief, prices, slots_a_price, seen: Vec::new(), arrived: [0; Q], offers: [0.0; Q] }
+    }
+
+    fn try_price(&mut self, step: u64) {
+        let height = (step as f32 + 0.5) / self.prices as f32;
+        for (offer, queue) in self.offers.iter_mut().zip(&self.belief.queues) {
+            *offer = if queue.range.is_customer { 1.0 - height } else { height };
+        }
+        self.arrived.fill(0);
+    }
+
+    #[cold]
+    fn end_price(&mut self, tried: u64) {
+        for (queue, seen) in self.seen.iter_mut().enumerate() {
+            seen.push([
+                self.offers[queue].into(),
+                self.arrived[queue] as f64 / self.slots_a_price as f64,
+            ]);
+        }
+        if tried < self.prices {
+            return self.try_price(tried);
+        }
+        for (queue, seen) in self.belief.queues.iter_mut().zip(&self.seen) {
+            // Sorting each column by itself turns noisy rates into a curve that never falls.
+            let column = |which: usize| {
+                let mut values: Vec<f64> =
+                    seen.iter().map(|point| point[which]).chain([0.0]).collect();
+                values.sort_by(f64::total_cmp);
+                values
+            };
+            queue.curve =
+                Curve::table(column(0).into_iter().zip(column(1)).map(Into::into).collect());
+        }
+        // With no plan to follow, every queue stays closed.
+        self.offers.fill(0.0);
+        for optimum in fluid::solve(&self.belief).unwrap_or_default() {
+            self.offers
+                .iter_mut()
+                .zip(optimum.queues)
+                .for_each(|(offer, target)| *offer = target.openness as f32);
+        }
+    }
+}
+
+impl<const Q: usize, const L: usize> Policy<Q, L> for EstimateFirst<Q> {
+    fn start(&mut self, market: &Market<Q, L>, _seed: u64) {
+        self.seen = vec![Vec::new(); market.queues().len()];
+        self.try_price(0);
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, slot: &Slot<'_, Q, L>, _posted: &[f32; Q], arrivals: &[u32; Q]) {
+        if slot.number <= self.prices * self.slots_a_price {
+            slot.market
+                .queues()
+                .for_each(|queue| self.arrived[queue] += u64::from(arrivals[queue]));
+            if slot.number.is_multiple_of(self.slots_a_price) {
+                self.end_price(slot.number / self.slots_a_price);
+            }
+        }
+    }
+
+    fn offer(&mut self, _slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
+        *openness = self.offers;
+    }
+}

@@ -1,0 +1,99 @@
+//! The command line.
+
+mod check;
+mod markets;
+mod options;
+mod run;
+mod values;
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+
+const SUCCESS: u8 = 0;
+const BAD_INPUT: u8 = 2;
+
+/// Simulates the pricing kernel on two-sided markets, and verifies its bounds.
+#[derive(Debug, Parser)]
+#[command(name = "host-sim", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use. Results do not depend on it [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = values::count::<1, 1024>)]
+    threads: Option<u64>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Compare policies on a market
+    Run(run::RunArgs),
+    /// Show a market's fluid optimum, best prices and flows, and which of the paper's assumptions fail
+    Check(check::CheckArgs),
+    /// List the built-in markets, or print one
+    Markets(markets::MarketsArgs),
+}
+
+struct Console<'a> {
+    results: &'a mut (dyn Write + Send),
+    messages: &'a mut (dyn Write + Send),
+}
+
+impl Console<'_> {
+    /// A reader that has closed the pipe wants no more, which is no error.
+    fn print(&mut self, text: impl Display) -> Result<()> {
+        match write!(self.results, "{text}").and_then(|()| self.results.flush()) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            written => written.context("cannot write to standard output"),
+        }
+    }
+
+    fn print_json(&mut self, value: &serde_json::Value) -> Result<()> {
+        self.print(format_args!("{value:#}\n"))
+    }
+
+    fn say(&mut self, text: impl Display) {
+        // If standard error is gone too, there is nobody left to tell.
+        let _ = writeln!(self.messages, "{text}");
+    }
+
+    fn warn(&mut self, text: impl Display) {
+        self.say(format_args!("note: {text}"));
+    }
+}
+
+/// Runs a command line, whose first word is the program's name, and returns its exit code:
+/// 0 for success, 1 for a failed verification and 2 for bad input.
+pub fn main(
+    words: impl IntoIterator<Item = impl Into<OsString>>,
+    stdout: &mut (dyn Write + Send),
+    stderr: &mut (dyn Write + Send),
+) -> u8 {
+    let mut console = Console { results: stdout, messages: stderr };
+    let words: Vec<OsString> = words.into_iter().map(Into::into).collect();
+    let done = match Cli::try_parse_from(&words) {
+        Ok(cli) => dispatch(&cli, &mut console),
+        Err(error) if error.use_stderr() => {
+            console.say(error.to_string().trim_end());
+            Ok(BAD_INPUT)
+        }
+        Err(help) => console.print(help).map(|()| SUCCESS),
+    };
+    done.unwrap_or_else(|error| {
+        console.say(format_args!("error: {error:#}"));
+        BAD_INPUT
+    })
+}
+
+fn dispatch(cli: &Cli, console: &mut Console<'_>) -> Result<u8> {
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0) as usize).build()?;
+    pool.install(|| match &cli.command {
+        Command::Run(args) => run::run(args, console).map(|()| SUCCESS),
+        Command::Check(args) => check::check(args, console).map(|()| SUCCESS),
+        Command::Markets(args) => markets::markets(args, console).map(|()| SUCCESS),
+    })
+}

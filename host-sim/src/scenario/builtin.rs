@@ -1,0 +1,35 @@
+//! The markets that ship inside the binary.
+
+use anyhow::{Result, anyhow};
+
+use super::{quoted, suggestion};
+
+macro_rules! markets {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../markets/", $name, ".toml")))),*]
+    };
+}
+
+/// Each market's name and file.
+pub const BUILT_IN: [(&str, &str); 11] = markets![
+    "single-link",
+    "three-by-three",
+    "cents",
+    "curved",
+    "idle-link",
+    "kinks",
+    "thin",
+    "busy",
+    "city",
+    "shock",
+    "nyc-day"
+];
+
+/// The file of the built-in market of this name.
+pub fn built_in(name: &str) -> Result<&'static str> {
+    let found = BUILT_IN.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    found.map(|&(_, text)| text).ok_or_else(|| {
+        let hint = suggestion(name, BUILT_IN.map(|(known, _)| known));
+        anyhow!("no built-in market is named {}{hint}", quoted(name))
+    })
+}
