@@ -1,0 +1,12 @@
+//! One binary for all the tests, so that the simulator is linked once.
+
+mod bad_markets;
+mod builder;
+mod commands;
+mod conformance;
+mod figures;
+mod invariants;
+mod market_files;
+mod matching;
+mod paper_invariants;
+mod support;
