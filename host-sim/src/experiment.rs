@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use crate::baseline::{EstimateFirst, KnownCurves};
 use crate::engine::{Cap, Point, Run, Seeds, Trial, World};
 use crate::metrics::Summary;
+use crate::output::number;
 use crate::scenario::Scenario;
 use crate::tuning::Tuning;
 
@@ -37,8 +38,8 @@ impl PolicyKind {
         matches!(self, Self::Probabilistic | Self::Threshold)
     }
 
-    pub fn sees_curves(self) -> bool {
-        matches!(self, Self::KnownCurves)
+    pub fn is_baseline(self) -> bool {
+        matches!(self, Self::KnownCurves | Self::EstimateFirst)
     }
 
     /// Why the policy cannot run on this market.
@@ -80,6 +81,21 @@ impl Experiment {
         let _: PaperController<128, 512> =
             scenario.controller(Paper::threshold(self.tuning.paper), 0)?;
         Ok(())
+    }
+
+    pub fn heading(&self) -> String {
+        let scenario = &self.world.scenario;
+        format!(
+            "{}: {} run{} of {} slots, seed {}, holding cost {}, fluid optimum {} a slot{}",
+            scenario.name,
+            number::count(self.runs),
+            if self.runs == 1 { "" } else { "s" },
+            number::count(self.horizon),
+            self.seed,
+            number::figure(scenario.holding_cost),
+            number::figure(self.world.optima[0].profit),
+            if scenario.stands_still() { "" } else { " in its first phase" },
+        )
     }
 
     pub fn cap(&self) -> Option<Cap> {
@@ -128,23 +144,25 @@ impl Experiment {
 }
 
 /// Runs them all in one pool of work. The results do not depend on the number of threads.
-pub fn run_all(experiments: &[Experiment]) -> Vec<Result<Outcome>> {
-    let slots =
-        experiments.iter().map(|experiment| experiment.horizon.saturating_mul(experiment.runs));
-    let progress = progress_bar(slots.fold(0, u64::saturating_add));
+pub fn run_all(experiments: &[Experiment], progress: &ProgressBar) -> Vec<Result<Outcome>> {
     let outcome = |experiment: &Experiment| {
         let numbers = (0..experiment.runs as usize).into_par_iter().with_max_len(1);
         let runs: Vec<Result<Run>> =
-            numbers.map(|number| experiment.run(number as u64, &progress)).collect();
+            numbers.map(|number| experiment.run(number as u64, progress)).collect();
         let runs = runs.into_iter().collect::<Result<_>>().context(experiment.policy)?;
         Ok(Outcome { experiment: experiment.clone(), runs })
     };
-    let outcomes = experiments.par_iter().with_max_len(1).map(outcome).collect();
-    progress.finish_and_clear();
-    outcomes
+    experiments.par_iter().with_max_len(1).map(outcome).collect()
 }
 
-fn progress_bar(slots: u64) -> ProgressBar {
+pub fn run_with_bar(experiments: &[Experiment]) -> Vec<Result<Outcome>> {
+    let slots =
+        experiments.iter().map(|experiment| experiment.horizon.saturating_mul(experiment.runs));
+    run_all(experiments, &progress_bar(slots.fold(0, u64::saturating_add)))
+}
+
+/// It shows on a terminal only, and clears itself when dropped.
+pub fn progress_bar(slots: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
     match style {
         Ok(style) if std::io::stderr().is_terminal() => ProgressBar::new(slots).with_style(style),

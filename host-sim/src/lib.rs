@@ -23,7 +23,10 @@ mod experiment;
 mod fluid;
 mod metrics;
 mod output;
+mod report;
 mod scenario;
+mod sweep;
 mod tuning;
+mod verify;
 
 pub use cli::main;

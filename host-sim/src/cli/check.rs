@@ -8,7 +8,6 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::Console;
-use super::options::Options;
 use crate::engine::World;
 use crate::fluid::{self, Assumption, Optimum};
 use crate::output::number::{count, figure, rounded};
@@ -25,7 +24,7 @@ pub(super) struct CheckArgs {
 }
 
 pub(super) fn check(args: &CheckArgs, console: &mut Console<'_>) -> Result<()> {
-    let world = Options::load(&args.market)?;
+    let world = World::load(&args.market)?;
     let assumptions = fluid::assumptions(&world.scenario, &world.optima[0]);
     if args.json {
         console.print_json(&as_json(&world, &assumptions))

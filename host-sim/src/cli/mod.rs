@@ -3,8 +3,11 @@
 mod check;
 mod markets;
 mod options;
+mod outputs;
 mod run;
+mod sweep;
 mod values;
+mod verify;
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -14,6 +17,7 @@ use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 
 const SUCCESS: u8 = 0;
+const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
 /// Simulates the pricing kernel on two-sided markets, and verifies its bounds.
@@ -33,11 +37,17 @@ enum Command {
     Run(run::RunArgs),
     /// Show a market's fluid optimum, best prices and flows, and which of the paper's assumptions fail
     Check(check::CheckArgs),
+    /// Vary one setting over a list of values
+    Sweep(sweep::SweepArgs),
+    /// Check the paper's claims, or the bounds that apply on one market
+    Verify(verify::VerifyArgs),
     /// List the built-in markets, or print one
     Markets(markets::MarketsArgs),
 }
 
 struct Console<'a> {
+    /// The command line, as it would be typed.
+    command: String,
     results: &'a mut (dyn Write + Send),
     messages: &'a mut (dyn Write + Send),
 }
@@ -72,8 +82,8 @@ pub fn main(
     stdout: &mut (dyn Write + Send),
     stderr: &mut (dyn Write + Send),
 ) -> u8 {
-    let mut console = Console { results: stdout, messages: stderr };
     let words: Vec<OsString> = words.into_iter().map(Into::into).collect();
+    let mut console = Console { command: as_typed(&words), results: stdout, messages: stderr };
     let done = match Cli::try_parse_from(&words) {
         Ok(cli) => dispatch(&cli, &mut console),
         Err(error) if error.use_stderr() => {
@@ -94,6 +104,22 @@ fn dispatch(cli: &Cli, console: &mut Console<'_>) -> Result<u8> {
     pool.install(|| match &cli.command {
         Command::Run(args) => run::run(args, console).map(|()| SUCCESS),
         Command::Check(args) => check::check(args, console).map(|()| SUCCESS),
+        Command::Sweep(args) => sweep::sweep(args, console).map(|()| SUCCESS),
+        Command::Verify(args) => verify::verify(args, console),
         Command::Markets(args) => markets::markets(args, console).map(|()| SUCCESS),
     })
+}
+
+fn as_typed(words: &[OsString]) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_./,=:+@".contains(c);
+    words.iter().skip(1).map(|word| word.to_string_lossy()).fold(
+        "host-sim".to_owned(),
+        |line, word| {
+            if word.chars().all(is_plain) {
+                format!("{line} {word}")
+            } else {
+                format!("{line} '{}'", word.replace('\'', r"'\''"))
+            }
+        },
+    )
 }

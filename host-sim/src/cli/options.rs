@@ -1,11 +1,12 @@
 //! The flags that describe an experiment.
 
-use std::path::Path;
+use std::fmt;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use controller::{MAX_WAITING, PaperSettings};
+use serde::Serialize;
 
 use super::{Console, values};
 use crate::engine::World;
@@ -57,20 +58,34 @@ pub(super) struct Options {
     pub(super) set: Vec<(String, f64)>,
 }
 
-impl Options {
-    pub(super) fn load(market: &Path) -> Result<World> {
-        World::new(Scenario::load(market)?)
-    }
+/// A policy that was not run, and why.
+#[derive(Debug, Serialize)]
+pub(super) struct LeftOut {
+    policy: String,
+    reason: String,
+}
 
+impl LeftOut {
+    pub(super) fn new(policy: PolicyKind, reason: impl fmt::Display) -> Self {
+        Self { policy: policy.to_string(), reason: reason.to_string() }
+    }
+}
+
+impl fmt::Display for LeftOut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "left out {}: {}", self.policy, self.reason)
+    }
+}
+
+impl Options {
     /// The policies to run, and the reason for each that is left out.
-    pub(super) fn policies(
-        &self,
-        scenario: &Scenario,
-    ) -> Result<(Vec<PolicyKind>, Vec<(PolicyKind, String)>)> {
+    pub(super) fn policies(&self, scenario: &Scenario) -> Result<(Vec<PolicyKind>, Vec<LeftOut>)> {
         let (mut chosen, mut left_out) = (Vec::new(), Vec::new());
         for &policy in if self.policy.is_empty() { PolicyKind::USUAL } else { &self.policy } {
             match policy.objection(scenario) {
-                Some(reason) if self.policy.is_empty() => left_out.push((policy, reason)),
+                Some(reason) if self.policy.is_empty() => {
+                    left_out.push(LeftOut::new(policy, reason))
+                }
                 Some(reason) => bail!("{policy} cannot run on {}: {reason}", scenario.name),
                 None if chosen.contains(&policy) => {}
                 None => chosen.push(policy),

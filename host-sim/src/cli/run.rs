@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
-use serde_json::{Value, json};
 
 use super::Console;
-use super::options::{self, Options};
-use crate::experiment::{self, Experiment};
-use crate::output::table::Table;
-use crate::output::{json, number};
+use super::options::{self, LeftOut, Options};
+use super::outputs::Outputs;
+use crate::engine::World;
+use crate::output::table::{LEGEND, Table};
+use crate::output::{csv, json};
+use crate::{experiment, report};
 
 #[derive(Args, Debug)]
 pub(super) struct RunArgs {
@@ -18,60 +19,42 @@ pub(super) struct RunArgs {
     market: PathBuf,
     #[command(flatten)]
     options: Options,
-    /// Print JSON in place of the table
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    outputs: Outputs,
 }
 
 pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
-    let world = Options::load(&args.market)?;
+    let files = args.outputs.claim(Some(&args.market))?;
+    let world = World::load(&args.market)?;
     let (policies, mut left_out) = args.options.policies(&world.scenario)?;
-    let experiments = args.options.experiments(&world, &policies, false)?;
+    let experiments = args.options.experiments(&world, &policies, args.outputs.report.is_some())?;
     options::warn_of_short_horizon(&experiments, console);
     let mut outcomes = Vec::new();
-    for (policy, outcome) in policies.into_iter().zip(experiment::run_all(&experiments)) {
+    for (policy, outcome) in policies.into_iter().zip(experiment::run_with_bar(&experiments)) {
         match outcome {
             Ok(outcome) => outcomes.push(outcome),
             // A baseline whose queues outgrow their counters should not take the rest with it.
             Err(error) if args.options.policy.is_empty() => {
-                left_out.push((policy, error.root_cause().to_string()))
+                left_out.push(LeftOut::new(policy, error.root_cause()))
             }
             Err(error) => return Err(error),
         }
     }
-    for (policy, reason) in &left_out {
-        console.warn(format_args!("left out {policy}: {reason}"));
+    left_out.iter().for_each(|reason| console.warn(reason));
+    ensure!(!outcomes.is_empty(), "no policy could run");
+    if args.outputs.json {
+        let mut value = json::comparison(&outcomes);
+        value["left_out"] = serde_json::to_value(&left_out)?;
+        console.print_json(&value)?;
+    } else {
+        console.print(format_args!(
+            "{}\n\n{}\n{LEGEND}\n",
+            experiments[0].heading(),
+            Table::of_outcomes(&outcomes)
+        ))?;
     }
-    if args.json {
-        let mut value = json::comparison(&experiments[0], &outcomes);
-        value["left_out"] = left_out
-            .iter()
-            .map(|(policy, reason)| json!({"policy": policy.to_string(), "reason": reason}))
-            .collect::<Value>();
-        return console.print_json(&value);
-    }
-    console.print(format_args!(
-        "{}\n\n{}\n{LEGEND}\n",
-        heading(&experiments[0]),
-        Table::of_outcomes(&outcomes)
-    ))
-}
-
-pub(super) const LEGEND: &str = "\
-Regret is profit missed against the fluid optimum, and cost adds the cost of waiting to it.
-Profit lost is cost as a share of that optimum. ± is a 95% confidence interval.";
-
-pub(super) fn heading(experiment: &Experiment) -> String {
-    let scenario = &experiment.world.scenario;
-    format!(
-        "{}: {} run{} of {} slots, seed {}, holding cost {}, fluid optimum {} a slot{}",
-        scenario.name,
-        number::count(experiment.runs),
-        if experiment.runs == 1 { "" } else { "s" },
-        number::count(experiment.horizon),
-        experiment.seed,
-        number::figure(scenario.holding_cost),
-        number::figure(experiment.world.optima[0].profit),
-        if scenario.stands_still() { "" } else { " at first" },
-    )
+    files.write_csv(|| csv::series(outcomes.iter().map(|outcome| (outcome, None))))?;
+    files.write_report(console, || {
+        report::comparison(&outcomes, left_out.iter().map(ToString::to_string).collect())
+    })
 }

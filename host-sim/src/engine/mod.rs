@@ -5,6 +5,8 @@ mod dice;
 mod ledger;
 mod trace;
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 use controller::{Controller, Policy};
 use indicatif::ProgressBar;
@@ -31,6 +33,10 @@ pub struct World {
 }
 
 impl World {
+    pub fn load(market: &Path) -> Result<Self> {
+        Self::new(Scenario::load(market)?)
+    }
+
     pub fn new(scenario: Scenario) -> Result<Self> {
         Ok(Self { optima: fluid::solve(&scenario)?, scenario })
     }

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use crate::experiment::{Experiment, Outcome};
+use crate::experiment::Outcome;
 
 /// What the experiments of one comparison share, and their `results`.
-pub fn comparison(shared: &Experiment, outcomes: &[Outcome]) -> Value {
+pub fn comparison(outcomes: &[Outcome]) -> Value {
+    let shared = &outcomes[0].experiment;
     json!({
         "market": shared.world.scenario.name,
         "horizon": shared.horizon,

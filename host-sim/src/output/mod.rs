@@ -1,5 +1,7 @@
 //! Results as tables, JSON and files.
 
+pub mod csv;
+pub mod file;
 pub mod json;
 pub mod number;
 pub mod table;

@@ -6,6 +6,12 @@ use unicode_width::UnicodeWidthStr;
 
 use super::number;
 use crate::experiment::Outcome;
+use crate::sweep::Sweep;
+use crate::verify::Claim;
+
+pub const LEGEND: &str = "\
+Regret is profit missed against the fluid optimum, and cost adds the cost of waiting to it.
+Profit lost is cost as a share of that optimum. ± is a 95% confidence interval.";
 
 #[derive(Clone, Debug)]
 pub struct Table {
@@ -37,6 +43,30 @@ impl Table {
                 number::count(outcome.longest().into()),
             ]
         }));
+        table
+    }
+
+    pub fn of_claims(claims: &[Claim]) -> Self {
+        let mut table = Self::new(&["claim", "measured", "accepted", "result"], 1);
+        table.rows.extend(claims.iter().map(|claim| {
+            let result = if claim.pass { "pass" } else { "FAIL" };
+            vec![
+                claim.claim.clone(),
+                number::rounded(claim.measured, 3),
+                claim.accepted(),
+                result.to_owned(),
+            ]
+        }));
+        table
+    }
+
+    pub fn of_sweep(sweep: &Sweep) -> Self {
+        let mut table = Self::of_outcomes(sweep.outcomes().map(|(_, outcome)| outcome));
+        table.header.insert(0, sweep.setting.clone());
+        table.text_columns += 1;
+        for (row, (value, _)) in table.rows.iter_mut().zip(sweep.outcomes()) {
+            row.insert(0, number::figure(value));
+        }
         table
     }
 }

@@ -1,0 +1,125 @@
+//! Checks claims by simulation.
+//!
+//! Each range is the claim's own figure, widened by the sampling error of the runs in hand.
+
+mod bounds;
+mod claim;
+mod fit;
+mod paper;
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use indicatif::ProgressBar;
+
+use crate::engine::World;
+use crate::experiment::{self, Experiment, Outcome, PolicyKind};
+use crate::scenario::{Scenario, built_in};
+use crate::sweep::Sweep;
+use crate::tuning::Tuning;
+pub use bounds::of_market;
+pub use claim::Claim;
+
+#[derive(Debug, Default)]
+pub struct Verification {
+    pub claims: Vec<Claim>,
+    /// What did not hold up or did not apply, in words.
+    pub remarks: Vec<String>,
+    /// The runs worth drawing.
+    pub comparisons: Vec<Vec<Outcome>>,
+    pub trade_off: Option<Sweep>,
+}
+
+impl Verification {
+    pub fn failures(&self) -> usize {
+        self.claims.iter().filter(|claim| !claim.pass).count()
+    }
+
+    pub fn verdict(&self) -> String {
+        match self.failures() {
+            0 => format!("All {} checks pass.", self.claims.len()),
+            failures => format!("{failures} of {} checks FAIL.", self.claims.len()),
+        }
+    }
+}
+
+/// What all of a verification's experiments share.
+struct Bench {
+    seed: u64,
+    tuning: Tuning,
+    progress: ProgressBar,
+}
+
+type Check = fn(&Bench, &mut Verification) -> Result<()>;
+
+/// With the millions of slots that each takes, for the progress bar.
+const CHECKS: &[(Check, u64)] = &[
+    (paper::growth, 240),
+    (paper::single_link, 120),
+    (paper::three_by_three, 480),
+    (paper::trade_off, 120),
+    (paper::lower_bound, 64),
+    (paper::sensitivity, 144),
+    (paper::estimate_first, 105),
+];
+
+pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {
+    let progress = experiment::progress_bar(CHECKS.iter().map(|check| check.1 * 1_000_000).sum());
+    let (bench, mut found) = (Bench { seed, tuning, progress }, Verification::default());
+    CHECKS.iter().try_for_each(|(check, _)| check(&bench, &mut found))?;
+    Ok(found)
+}
+
+impl Bench {
+    fn experiment(
+        &self,
+        market: &str,
+        policy: PolicyKind,
+        horizon: u64,
+        runs: u64,
+    ) -> Result<Experiment> {
+        // Never by path: a file in the working folder may share the name.
+        let world = Arc::new(World::new(Scenario::parse(built_in(market)?, market)?)?);
+        let experiment = Experiment {
+            world,
+            policy,
+            tuning: self.tuning,
+            horizon,
+            runs,
+            seed: self.seed,
+            traced: false,
+        };
+        experiment.check().map(|()| experiment)
+    }
+
+    fn run(&self, experiments: &[Experiment]) -> Result<Vec<Outcome>> {
+        experiment::run_all(experiments, &self.progress).into_iter().collect()
+    }
+
+    fn compare(
+        &self,
+        market: &str,
+        policies: &[PolicyKind],
+        horizon: u64,
+        runs: u64,
+    ) -> Result<Vec<Outcome>> {
+        let shared = self.experiment(market, policies[0], horizon, runs)?;
+        self.run(
+            &policies
+                .iter()
+                .map(|&policy| Experiment { policy, ..shared.clone() })
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// On single-link, over a million slots.
+    fn sweep(&self, policy: PolicyKind, setting: &str, values: &[f64], runs: u64) -> Result<Sweep> {
+        let mut experiments =
+            vec![self.experiment("single-link", policy, 1_000_000, runs)?; values.len()];
+        experiments
+            .iter_mut()
+            .zip(values)
+            .try_for_each(|(experiment, &value)| experiment.tuning.set(setting, value))?;
+        Ok(Sweep::of(setting, values, self.run(&experiments)?))
+    }
+}

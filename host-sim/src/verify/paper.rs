@@ -1,0 +1,194 @@
+//! The paper's claims, on the paper's markets.
+
+use anyhow::Result;
+
+use super::claim::Measured;
+use super::{Bench, Verification, bounds, fit};
+use crate::engine::{Point, Run};
+use crate::experiment::Outcome;
+use crate::experiment::PolicyKind::{EstimateFirst, KnownCurves, Probabilistic, Threshold};
+use crate::output::number;
+
+/// Each of the paper's figures is a mean of this many runs.
+const PAPERS_RUNS: usize = 10;
+const MILLION: u64 = 1_000_000;
+
+pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
+    bounds::growth(
+        &bench.compare("single-link", &[Probabilistic, Threshold], 10 * MILLION, 12)?,
+        found,
+    );
+    Ok(())
+}
+
+/// By run: the share of `threshold`'s cost that `probabilistic` saves.
+fn savings(outcomes: &[Outcome], holding_cost: f64) -> impl Iterator<Item = f64> {
+    let pairs = outcomes[0].runs.iter().zip(&outcomes[1].runs);
+    pairs.map(move |(ours, theirs)| {
+        100.0 * (1.0 - ours.end().cost(holding_cost) / theirs.end().cost(holding_cost))
+    })
+}
+
+/// The paper's policies do not look at the holding cost, so one set of runs serves every cost.
+pub(super) fn single_link(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let outcomes =
+        bench.compare("single-link", &[Probabilistic, Threshold, KnownCurves], MILLION, 40)?;
+    outcomes.iter().for_each(|outcome| bounds::cap(outcome, found));
+    for (holding_cost, papers) in [(0.001, 22.0), (0.01, 25.0)] {
+        let claim = format!(
+            "single-link, w = {holding_cost}: % saved on threshold (paper: up to {papers})"
+        );
+        let saved = Measured::mean(savings(&outcomes, holding_cost));
+        found.claims.push(
+            saved
+                .beside_sample(outcomes[0].runs.len(), PAPERS_RUNS)
+                .between(papers, papers, claim)
+                .and_above(0.0),
+        );
+    }
+    found.comparisons.push(outcomes);
+    Ok(())
+}
+
+/// Costs here have a heavy tail, so the figures are medians.
+pub(super) fn three_by_three(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let outcomes =
+        bench.compare("three-by-three", &[Probabilistic, Threshold], 10 * MILLION, 22)?;
+    outcomes.iter().for_each(|outcome| bounds::cap(outcome, found));
+    let saved = |holding_cost: f64| savings(&outcomes, holding_cost);
+    for (holding_cost, papers) in [(0.01, 44.0), (0.005, 30.0)] {
+        let claim = format!(
+            "three-by-three, w = {holding_cost}: % saved on threshold (paper: up to {papers})"
+        );
+        found
+            .claims
+            .push(Measured::median(saved(holding_cost)).at_least(papers, claim).and_above(0.0));
+    }
+    let early = bench.compare("three-by-three", &[Probabilistic, Threshold], MILLION / 10, 200)?;
+    let early = 100.0
+        * (1.0
+            - early[0].summary(|end| end.cost(0.001)).mean
+                / early[1].summary(|end| end.cost(0.001)).mean);
+    let late = Measured::median(saved(0.001));
+    found.claims.push(late.at_least(
+        early,
+        format!("three-by-three, w = 0.001: % saved rises with time (at 1e5: {early:.0})"),
+    ));
+    let late = late.value;
+    if late > 0.0 {
+        found.remarks.push(format!(
+            "The paper finds probabilistic worse than threshold on three-by-three at w = 0.001. That does not hold up at 1e7 slots: the median run saves {}%.",
+            number::rounded(late, 2)
+        ));
+    }
+    found.comparisons.push(outcomes);
+    Ok(())
+}
+
+pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let gammas: Vec<f64> = (5..=10).map(|sixtieths| f64::from(sixtieths) / 60.0).collect();
+    let sweep = bench.sweep(Probabilistic, "gamma", &gammas, PAPERS_RUNS as u64 * 2)?;
+    let runs = sweep.steps[0].outcomes[0].runs.len();
+    let mut compare = |name: &str, figure: fn(&Point) -> f64, papers: [f64; 2]| {
+        let orders = |run: usize| {
+            sweep
+                .outcomes()
+                .map(move |(gamma, outcome)| (gamma, fit::order(&outcome.runs[run], figure)))
+        };
+        let lines: Vec<[f64; 2]> = (0..runs).map(|run| fit::line(orders(run)).into()).collect();
+        for (part, term) in ["intercept", "slope"].into_iter().enumerate() {
+            let claim =
+                format!("trade-off: {term} of {name} exponent in gamma (paper: {})", papers[part]);
+            let fitted = Measured::mean(lines.iter().map(|line| line[part]))
+                .beside_sample(runs, PAPERS_RUNS);
+            found.claims.push(fitted.between(papers[part], papers[part], claim));
+        }
+    };
+    compare("regret's", |point| point.regret, [0.927, -1.484]);
+    compare("the queue's", Point::avg_queue, [-0.011, 0.615]);
+    found.trade_off = Some(sweep);
+    Ok(())
+}
+
+/// If the product fell even as the cube root of the nudge, an eightfold cut would halve it.
+pub(super) fn lower_bound(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let sweep = bench.sweep(KnownCurves, "nudge_scale", &[0.2, 0.1, 0.05, 0.025], 16)?;
+    let product =
+        |run: &Run| run.end().regret / run.end().slots as f64 * run.end().avg_queue().powi(2);
+    let products =
+        |run: usize| sweep.outcomes().map(move |(_, outcome)| product(&outcome.runs[run]));
+    let kept = (0..sweep.first().runs as usize).map(|run| {
+        products(run).skip(1).fold(f64::MAX, f64::min) / products(run).next().unwrap_or(f64::NAN)
+    });
+    let claim = "lower bound (illustration): share of regret x queue^2 left at 1/8 the nudge";
+    found.claims.push(Measured::mean(kept).at_least(0.5, claim));
+    found.remarks.push("The lower bound's row is an illustration with one policy. No simulation can prove it for all.".to_owned());
+    Ok(())
+}
+
+/// The bound's leading terms are linear in each constant or its inverse, so a factor of 2 in one
+/// may move the cost by a factor of 2.
+pub(super) fn sensitivity(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let settings = bench.tuning.paper;
+    let constants = [
+        ("epsilon", "accuracy_scale", settings.accuracy_scale),
+        ("delta", "probe_scale", settings.probe_scale),
+        ("eta", "step_scale", settings.step_scale.unwrap_or(0.2)),
+    ];
+    for (symbol, setting, usual) in constants {
+        let sweep = bench.sweep(
+            Probabilistic,
+            setting,
+            &[1.0, 0.5, 2.0].map(|factor| factor * f64::from(usual)),
+            16,
+        )?;
+        let costs = |step: usize| {
+            let outcome = &sweep.steps[step].outcomes[0];
+            outcome.runs.iter().map(|run| run.end().cost(outcome.holding_cost()))
+        };
+        for (step, change) in [(1, "halved"), (2, "doubled")] {
+            let ratio =
+                Measured::mean(costs(step).zip(costs(0)).map(|(changed, usual)| changed / usual));
+            found.claims.push(ratio.between(
+                0.5,
+                2.0,
+                format!("sensitivity: cost ratio with {symbol} {change}"),
+            ));
+            if ratio.value > 1.1 {
+                let papers = if symbol == "epsilon" {
+                    " The paper's \"almost the same\" does not hold up there."
+                } else {
+                    ""
+                };
+                found.remarks.push(format!(
+                    "With {symbol} {change}, cost is {}% higher.{papers}",
+                    number::rounded(100.0 * (ratio.value - 1.0), 2)
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Its exponent must be nearer 3/4 than 1/2 or 1.
+pub(super) fn estimate_first(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let short = bench.compare("single-link", &[EstimateFirst], MILLION / 100, 100)?;
+    let long = bench.compare("single-link", &[EstimateFirst], MILLION, 100)?;
+    let learner = bench.compare("single-link", &[Probabilistic], MILLION, 4)?;
+    let pairs = long[0].runs.iter().zip(&short[0].runs);
+    let exponents =
+        pairs.map(|(long, short)| (long.end().avg_queue() / short.end().avg_queue()).log(100.0));
+    found.claims.push(Measured::mean(exponents).between(
+        0.625,
+        0.875,
+        "estimate-first: the average queue grows like T^(3/4); exponent",
+    ));
+    let ratio = long[0].avg_queue().mean / learner[0].avg_queue().mean;
+    // Even a bare random walk, T^(1/2), would be this far above the learner's T^(1/12).
+    let floor = (MILLION as f64).powf(0.5 - 1.0 / 12.0);
+    found.claims.push(
+        Measured::exactly(ratio)
+            .at_least(floor, "estimate-first: its average queue over probabilistic's"),
+    );
+    Ok(())
+}
