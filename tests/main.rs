@@ -1,6 +1,7 @@
 //! One binary for all the tests, so that the simulator is linked once.
 
 mod bad_markets;
+mod browser;
 mod builder;
 mod commands;
 mod conformance;
@@ -8,5 +9,7 @@ mod figures;
 mod invariants;
 mod market_files;
 mod matching;
+mod outputs;
 mod paper_invariants;
 mod support;
+mod verify;

@@ -50,6 +50,10 @@ impl Folder {
         self.0.path().join(name)
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     pub fn host_sim(&self, line: &str) -> Output {
         let word = |word: &str| {
             word.strip_prefix('@').map_or(word.into(), |name| self.path(name).into_os_string())

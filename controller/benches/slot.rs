@@ -1,0 +1,73 @@
+//! `poll` and `step` alone. Throughput counts queues plus links, so it should not fall with size.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use controller::{Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
+use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
+
+/// Long enough that the branch predictor cannot learn the arrivals.
+const RECORDED_SLOTS: usize = 50_000;
+const WARM_SLOTS: usize = 200_000;
+
+/// A ring of Q/2 types a side, with L links.
+fn ring<P: Policy<Q, L>, const Q: usize, const L: usize>(policy: P) -> Controller<P, Q, L> {
+    let side = vec![Queue::priced(0.0, 2.0); Q / 2];
+    let link =
+        |place: usize| Link::new(place % side.len(), (place + place / side.len()) % side.len());
+    let links: Vec<Link> = (0..L).map(link).collect();
+    Builder::new(&side, &side, &links).holding_cost(0.01).build(policy).expect("a ring is a market")
+}
+
+/// Plays the market on straight curves, and returns its arrivals.
+fn play<P: Policy<Q, L>, const Q: usize, const L: usize>(
+    controller: &mut Controller<P, Q, L>,
+    slots: usize,
+    dice: &mut fastrand::Rng,
+) -> Vec<[u32; Q]> {
+    let slot = |_| {
+        let prices = controller.poll().prices();
+        let rate = |queue: usize| {
+            if queue < Q / 2 { 1.0 - prices[queue] / 2.0 } else { prices[queue] / 2.0 }
+        };
+        let arrivals = std::array::from_fn(|queue| u32::from(dice.f32() < rate(queue)));
+        controller.step(&arrivals).map(|_| arrivals).expect("single arrivals")
+    };
+    (0..slots).map(slot).collect()
+}
+
+/// Replays a recording from its start, so that the arrivals always answer the quotes.
+fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
+    criterion: &mut Criterion,
+    name: &str,
+    policy: P,
+) {
+    let (mut start, mut dice) = (ring(policy), fastrand::Rng::with_seed(1));
+    play(&mut start, WARM_SLOTS, &mut dice);
+    let recording = play(&mut start.clone(), RECORDED_SLOTS, &mut dice);
+    let replay = |slots: u64| {
+        let (mut left, mut spent) = (slots as usize, Duration::ZERO);
+        while left > 0 {
+            let (mut controller, clock) = (start.clone(), Instant::now());
+            for arrivals in recording.iter().take(left) {
+                black_box(controller.poll());
+                black_box(controller.step(arrivals).ok());
+            }
+            spent += clock.elapsed();
+            left = left.saturating_sub(RECORDED_SLOTS);
+        }
+        spent
+    };
+    let mut group = criterion.benchmark_group(name);
+    group.throughput(Throughput::Elements((Q + L) as u64));
+    group.bench_function(BenchmarkId::from_parameter(format!("{0}x{0}", Q / 2)), |bencher| {
+        bencher.iter_custom(replay)
+    });
+}
+
+fn size<const Q: usize, const L: usize>(criterion: &mut Criterion) {
+    measure(criterion, "probabilistic", Paper::<Q, L>::probabilistic(PaperSettings::experiment()));
+}
+
+criterion_group!(benches, size::<2, 1>, size::<6, 7>, size::<24, 48>, size::<128, 512>);
+criterion_main!(benches);
