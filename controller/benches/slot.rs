@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use controller::{Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
+use controller::{Adaptive, Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 
 /// Long enough that the branch predictor cannot learn the arrivals.
@@ -67,6 +67,7 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
 
 fn size<const Q: usize, const L: usize>(criterion: &mut Criterion) {
     measure(criterion, "probabilistic", Paper::<Q, L>::probabilistic(PaperSettings::experiment()));
+    measure(criterion, "adaptive", Adaptive::<Q, L>::new());
 }
 
 criterion_group!(benches, size::<2, 1>, size::<6, 7>, size::<24, 48>, size::<128, 512>);

@@ -4,14 +4,14 @@
 //! posts a price for each queue, and learns as it runs how arrivals answer to price.
 //!
 //! ```
-//! use controller::{Builder, Error, Link, Paper, PaperController, PaperSettings, Queue};
+//! use controller::{Adaptive, AdaptiveController, Builder, Error, Link, Queue};
 //!
 //! fn main() -> Result<(), Error> {
 //!     // One type of rider and one of driver, each priced from 0 to 20. They can be matched.
 //!     let (riders, drivers) = ([Queue::priced(0.0, 20.0)], [Queue::priced(0.0, 20.0)]);
-//!     let mut market: PaperController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
+//!     let mut market: AdaptiveController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
 //!         .holding_cost(0.01)
-//!         .build(Paper::probabilistic(PaperSettings::experiment()))?;
+//!         .build(Adaptive::new())?;
 //!
 //!     let mut trips = 0;
 //!     for _slot in 0..100_000 {
@@ -30,7 +30,8 @@
 //! - A [`Builder`] checks a market, described by [`Queue`]s and [`Link`]s, and makes a controller.
 //! - The [`Controller`] runs a slot in two calls: [`poll`](Controller::poll) gives the [`Quotes`],
 //!   and [`step`](Controller::step) takes the arrivals and gives the [`Matches`].
-//! - A [`Policy`] decides the prices. [`Paper`] is the learner of Yang, Varma and Ying (2025).
+//! - A [`Policy`] decides the prices. [`Adaptive`] is the one to run in earnest, and has measurements
+//!   behind it. [`Paper`] is the learner of Yang, Varma and Ying (2025), and has their proof.
 //! - [`Status`], [`QueueStatus`] and [`LinkStatus`] show what the policy is doing.
 //!
 //! # The contract
@@ -65,12 +66,15 @@ pub use controller::Controller;
 pub use error::Error;
 pub use market::Market;
 pub use matching::Matches;
+pub use policy::adaptive::Adaptive;
 pub use policy::paper::{Paper, PaperSettings};
 pub use policy::{Claim, Policy, Slot};
 pub use queue::{ArrivalKind, Control, Link, Queue, QueueId};
 pub use quotes::{Quote, Quotes};
 pub use status::{Estimate, LinkStatus, Phase, QueueStatus, Search, Status};
 
+/// A controller with the adaptive policy, for up to `Q` queues and `L` links.
+pub type AdaptiveController<const Q: usize, const L: usize> = Controller<Adaptive<Q, L>, Q, L>;
 /// A controller with one of the paper's policies, for up to `Q` queues and `L` links.
 pub type PaperController<const Q: usize, const L: usize> = Controller<Paper<Q, L>, Q, L>;
 

@@ -44,7 +44,7 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     }
 
     /// Takes the queues in order. Each arrival leaves with a party from its longest compatible
-    /// queue, the earliest link on a tie, or else waits. `note` hears of each queue's arrivals.
+    /// queue, the earliest edge on a tie, or else waits. `note` hears of each queue's arrivals.
     #[inline(always)]
     pub(crate) fn admit(
         &mut self,
@@ -53,23 +53,18 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         claim: impl Fn(usize, usize) -> Claim,
         mut note: impl FnMut(usize, u32),
     ) {
-        // Walking a mask costs one hard-to-predict branch a slot, not one a queue.
-        for first in market.lanes().step_by(32) {
-            let mut arrived = 0u32;
-            for queue in first..market.lanes().end.min(first + 32) {
-                arrived |= u32::from(arrivals[queue] != 0) << (queue - first);
-            }
-            while arrived != 0 {
-                let queue = first + arrived.trailing_zeros() as usize;
-                arrived &= arrived - 1;
+        market.for_each_nonzero(
+            arrivals,
+            #[inline(always)]
+            |queue| {
                 note(queue, arrivals.at(queue));
                 let unmatched = match arrivals.at(queue) {
                     1 => self.admit_one(&market.graph, queue, &claim),
                     count => self.admit_many(&market.graph, queue, count, &claim),
                 };
                 self.waiting.update(queue, |waiting| waiting + unmatched);
-            }
-        }
+            },
+        );
     }
 
     /// All the matching of a market of one link, which leaves nothing to choose.

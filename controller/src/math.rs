@@ -32,6 +32,14 @@ pub(crate) fn power(base: f32, exponent: f32) -> f32 {
     exp(exponent * ln(base))
 }
 
+/// To within 0.1%, for a positive `x`. `libm`'s own works in `f64`, which costs a chip dearly.
+pub(crate) fn cube_root(x: f32) -> f32 {
+    // A third of the exponent is within 4%, and Newton's step squares that.
+    const THIRD_OF_BIAS: u32 = 709_958_130;
+    let guess = f32::from_bits(x.to_bits() / 3 + THIRD_OF_BIAS);
+    (2.0 * guess + x / (guess * guess)) / 3.0
+}
+
 /// The smallest count that is at least `x`, forgiving an excess that is only rounding.
 pub(crate) fn count_up(x: f32) -> u32 {
     let x = x * (1.0 - 1e-6);
@@ -84,6 +92,7 @@ mod tests {
         for step in -200..400 {
             let x = 1.07f32.powi(step);
             assert!((sqrt(x) / x.sqrt()).is_within(1.0 - 1e-6, 1.003), "sqrt {x}");
+            assert!((cube_root(x) / x.cbrt() - 1.0).abs() < 1.1e-3, "cube root {x}");
             assert!((ln(x) - x.ln()).abs() < 1e-3, "ln {x}");
             assert!((power(x, -1.0 / 6.0) / x.powf(-1.0 / 6.0) - 1.0).abs() < 3.3e-3, "power {x}");
         }

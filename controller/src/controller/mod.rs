@@ -119,6 +119,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
 
     pub(crate) fn begin(&mut self, builder: &Builder<'_>) {
         self.market.adopt(builder);
+        if self.policy.serves_least_flexible_first() {
+            self.market.graph.sort_edges_by_flexibility();
+        }
         self.matcher.waiting.fill(0);
         (self.slot, self.seed, self.arrived_closed) = (0, builder.seed, 0);
         (self.frozen, self.unsettled) = (false, false);

@@ -71,6 +71,24 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         }
     }
 
+    /// Puts each queue's neighbours with the fewest links first. The sort is by insertion, which is
+    /// stable and small.
+    pub(crate) fn sort_edges_by_flexibility(&mut self) {
+        let links_at =
+            |edge: &Edge| self.spans.at(edge.neighbour())[1] - self.spans.at(edge.neighbour())[0];
+        for [first, end] in self.spans.iter().map(|span| span.map(usize::from)) {
+            let edges = self.edges.as_flattened_mut().get_mut(first..end).unwrap_or_default();
+            for mut place in 1..edges.len() {
+                while let Some([earlier, later]) = edges.get_mut(place.wrapping_sub(1)..=place)
+                    && links_at(earlier) > links_at(later)
+                {
+                    core::mem::swap(earlier, later);
+                    place -= 1;
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn link_count(&self) -> usize {
         self.ends.len().min(L)
@@ -81,7 +99,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         self.ends.iter().map(|&[customer, server]| [customer.into(), server.into()])
     }
 
-    /// A queue's edges, in the order of the market's links.
+    /// A queue's edges, in the order in which they win ties.
     #[inline(always)]
     pub(crate) fn edges(&self, queue: usize) -> &[Edge] {
         let [first, end] = self.spans.at(queue);

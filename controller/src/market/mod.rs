@@ -28,6 +28,7 @@ pub struct Market<const Q: usize, const L: usize> {
     /// The most that one queue can get in a slot.
     pub(crate) most_arrivals: u32,
     pub(crate) holding_cost: f32,
+    pub(crate) mean_width: f32,
     pub(crate) graph: Graph<Q, L>,
     pub(crate) prices: Prices<Q>,
     pub(crate) start: [Option<f32>; Q],
@@ -45,6 +46,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             queues: 0,
             most_arrivals: 0,
             holding_cost: 0.0,
+            mean_width: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
             start: [None; Q],
@@ -69,6 +71,8 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             self.start[index] = queue.start_price.map(|price| self.prices.openness(index, price));
             self.caps[index] = queue.max_queue.unwrap_or(NO_CAP);
         }
+        let widths = self.queues().map(|queue| self.prices.width(queue));
+        self.mean_width = widths.sum::<f32>() / f32::from(self.queues);
         self.note_exceptions();
     }
 
@@ -117,14 +121,26 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         if Q <= UNROLLED_CAPACITY { 0..Q } else { self.queues() }
     }
 
+    /// Visits, in order, the queues whose count is not zero. Walking a mask costs one
+    /// hard-to-predict branch, where a test of each queue would cost one each.
+    #[inline(always)]
+    pub(crate) fn for_each_nonzero(&self, counts: &[u32; Q], mut visit: impl FnMut(usize)) {
+        for first in self.lanes().step_by(32) {
+            let mut mask = 0u32;
+            for queue in first..self.lanes().end.min(first + 32) {
+                mask |= u32::from(counts[queue] != 0) << (queue - first);
+            }
+            while mask != 0 {
+                visit(first + mask.trailing_zeros() as usize);
+                mask &= mask - 1;
+            }
+        }
+    }
+
     /// +1 for a customer, whose price is revenue, and -1 for a server, whose price is cost.
     #[inline(always)]
     pub(crate) fn sign(&self, queue: usize) -> f32 {
         if queue < self.customers() { 1.0 } else { -1.0 }
-    }
-
-    pub(crate) fn mean_width(&self) -> f32 {
-        self.queues().map(|queue| self.prices.width(queue)).sum::<f32>() / f32::from(self.queues)
     }
 
     /// A queue's closing price as profit, counted from the first server's. What customers pay and

@@ -1,5 +1,6 @@
 //! The trait that pricing policies implement, and the kernel's own.
 
+pub(crate) mod adaptive;
 pub(crate) mod paper;
 
 use crate::error::Error;
@@ -60,6 +61,12 @@ pub trait Policy<const Q: usize, const L: usize> {
 
     /// Hears that this many slots went by unseen.
     fn skip(&mut self, _slots: u64) {}
+
+    /// Whether, of two equally long queues, the one with fewer links is matched first. Otherwise,
+    /// and between those with as many, the earlier link is.
+    fn serves_least_flexible_first(&self) -> bool {
+        false
+    }
 
     /// Whether the matcher should ask for [`claim`](Self::claim)s in this slot. If not, it is
     /// plain longest queue first.
