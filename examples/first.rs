@@ -1,11 +1,11 @@
-use controller::{Builder, Error, Link, Paper, PaperController, PaperSettings, Queue};
+use controller::{Adaptive, AdaptiveController, Builder, Error, Link, Queue};
 
 fn main() -> Result<(), Error> {
     // One type of rider and one of driver, each priced from 0 to 20. They can be matched.
     let (riders, drivers) = ([Queue::priced(0.0, 20.0)], [Queue::priced(0.0, 20.0)]);
-    let mut market: PaperController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
+    let mut market: AdaptiveController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
         .holding_cost(0.01)
-        .build(Paper::probabilistic(PaperSettings::experiment()))?;
+        .build(Adaptive::new())?;
 
     let mut trips = 0;
     for _slot in 0..100_000 {

@@ -2,17 +2,17 @@
 
 use std::collections::VecDeque;
 
-use controller::{Builder, Error, Link, Paper, PaperController, PaperSettings, Queue};
+use controller::{Adaptive, AdaptiveController, Builder, Error, Link, Queue};
 
 const SLOTS: u32 = 200_000;
 
 fn main() -> Result<(), Error> {
     let orders = [Queue::priced(2.0, 12.0), Queue::priced(2.0, 20.0)];
     let couriers = [Queue::priced(1.0, 9.0)];
-    let mut pricing: PaperController<3, 2> =
+    let mut pricing: AdaptiveController<3, 2> =
         Builder::new(&orders, &couriers, &[Link::new(0, 0), Link::new(1, 0)])
             .holding_cost(0.01)
-            .build(Paper::probabilistic(PaperSettings::experiment()))?;
+            .build(Adaptive::new())?;
 
     // The slot in which each waiting party came: two kinds of order, then couriers.
     let mut queues: [VecDeque<u32>; 3] = Default::default();

@@ -1,6 +1,6 @@
 //! What holds at every step, under every policy.
 
-use controller::{Controller, Paper, Policy, Quote};
+use controller::{Adaptive, ArrivalKind, Controller, Paper, Policy, Quote};
 use proptest::prelude::*;
 
 use crate::support::cases;
@@ -90,6 +90,12 @@ proptest! {
     }
 
     #[test]
+    fn adaptive(spec in spec(), counts: bool, patience in 1..2000u32, crowd in Crowd::any()) {
+        let arrivals = if counts { ArrivalKind::Counts } else { ArrivalKind::Single };
+        check(&Spec { arrivals, ..spec }, Adaptive::new().patience(patience), crowd);
+    }
+
+    #[test]
     fn threshold(spec in spec(), settings in paper_settings(), crowd in Crowd::any()) {
         check(&spec, Paper::threshold(settings), crowd);
     }
@@ -110,7 +116,7 @@ pub fn assert_capacity_is_invisible<
     let mut dice = fastrand::Rng::with_seed(1);
     for _ in 0..20_000 {
         assert_eq!(small.poll(), large.poll());
-        let arrivals = spec.answer(small.poll().iter(), |_| 1.0, &mut dice);
+        let arrivals = spec.answer(small.poll().iter(), |_, openness| openness, &mut dice);
         assert_eq!(small.step(&arrivals), large.step(&arrivals));
     }
 }
@@ -135,4 +141,7 @@ fn capacity_does_not_change_a_run() {
         Paper::<8, 16>::probabilistic(settings),
         Paper::probabilistic(settings),
     );
+    assert_capacity_is_invisible(&single, Adaptive::<2, 1>::new(), Adaptive::new());
+    assert_capacity_is_invisible(&three, Adaptive::<6, 7>::new(), Adaptive::new());
+    assert_capacity_is_invisible(&three, Adaptive::<8, 16>::new(), Adaptive::new());
 }

@@ -1,5 +1,6 @@
 //! One binary for all the tests, so that the simulator is linked once.
 
+mod adaptive;
 mod bad_markets;
 mod browser;
 mod builder;

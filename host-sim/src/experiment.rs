@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use controller::{ArrivalKind, Paper, PaperController};
+use controller::{Adaptive, ArrivalKind, Paper, PaperController};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
-use crate::baseline::{EstimateFirst, KnownCurves};
+use crate::baseline::{EstimateFirst, KnownCurves, Told};
 use crate::engine::{Cap, Point, Run, Seeds, Trial, World};
 use crate::metrics::Summary;
 use crate::output::number;
@@ -19,6 +19,8 @@ use crate::tuning::Tuning;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum PolicyKind {
+    /// Learns from every slot, and follows a moving market
+    Adaptive,
     /// The paper's two-price learner
     Probabilistic,
     /// The same learner with no nudge
@@ -27,19 +29,26 @@ pub enum PolicyKind {
     KnownCurves,
     /// Estimates every curve, then posts fixed prices
     EstimateFirst,
+    /// The adaptive policy's control, told the true curves
+    Told,
 }
 
 impl PolicyKind {
     /// What `run` compares unless told otherwise.
-    pub const USUAL: &[Self] =
-        &[Self::Probabilistic, Self::Threshold, Self::KnownCurves, Self::EstimateFirst];
+    pub const USUAL: &[Self] = &[
+        Self::Adaptive,
+        Self::Probabilistic,
+        Self::Threshold,
+        Self::KnownCurves,
+        Self::EstimateFirst,
+    ];
 
     pub fn is_papers(self) -> bool {
         matches!(self, Self::Probabilistic | Self::Threshold)
     }
 
     pub fn is_baseline(self) -> bool {
-        matches!(self, Self::KnownCurves | Self::EstimateFirst)
+        matches!(self, Self::KnownCurves | Self::EstimateFirst | Self::Told)
     }
 
     /// Why the policy cannot run on this market.
@@ -132,7 +141,11 @@ impl Experiment {
 
     fn run_within<const Q: usize, const L: usize>(&self, trial: &Trial<'_>) -> Result<Run> {
         let paper = self.tuning.paper;
+        let adaptive =
+            || self.tuning.patience.into_iter().fold(Adaptive::<Q, L>::new(), Adaptive::patience);
         match self.policy {
+            PolicyKind::Adaptive => trial.run(adaptive()),
+            PolicyKind::Told => trial.run(Told::new(&self.world.scenario, adaptive())),
             PolicyKind::Probabilistic => trial.run(Paper::<Q, L>::probabilistic(paper)),
             PolicyKind::Threshold => trial.run(Paper::<Q, L>::threshold(paper)),
             PolicyKind::KnownCurves => trial.run::<_, Q, L>(KnownCurves::new(&self.world, paper)),

@@ -8,6 +8,8 @@ use crate::scenario::{quoted, suggestion};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
     pub paper: PaperSettings,
+    /// The adaptive policy's, if not its default.
+    pub patience: Option<u32>,
 }
 
 type Setter = fn(&mut Tuning, f64);
@@ -32,6 +34,7 @@ const FRACTIONAL: &[(&str, Setter)] = &[
 /// With the most that each can hold.
 const WHOLE: &[(&str, u32, Setter)] = &[
     ("wide_until", u32::MAX, |tuning, value| tuning.paper.wide_until = Some(value as u32)),
+    ("patience", u32::MAX, |tuning, value| tuning.patience = Some(value as u32)),
     ("extra_rounds", 16, |tuning, value| tuning.paper.extra_rounds = Some(value as u8)),
     ("projection_sweeps", u16::MAX as u32, |tuning, value| {
         tuning.paper.projection_sweeps = value as u16

@@ -33,7 +33,7 @@ fn compare(spec: &Spec, nudges: bool, slots: usize) {
             .collect();
         let radius = probe.iter().map(|x| x * x).sum::<f64>().sqrt();
         let direction = (radius > 0.0).then(|| probe.iter().map(|x| x / radius).collect());
-        let arrivals = spec.answer(kernel.poll().iter(), |_| 1.0, &mut dice);
+        let arrivals = spec.answer(kernel.poll().iter(), |_, openness| openness, &mut dice);
         posted.push(kernel.poll().prices().to_vec());
         let _ = kernel.step(&arrivals).unwrap();
         recording.push(Chance { coins, arrivals, direction });

@@ -92,16 +92,16 @@ impl Spec {
         }
     }
 
-    /// Single arrivals on straight curves with these peaks.
+    /// Single arrivals. `rate` takes a queue and its openness.
     pub fn answer(
         &self,
         quotes: impl Iterator<Item = Quote>,
-        peak: impl Fn(usize) -> f32,
+        rate: impl Fn(usize, f32) -> f32,
         dice: &mut fastrand::Rng,
     ) -> Vec<u32> {
         quotes
             .enumerate()
-            .map(|(queue, quote)| u32::from(dice.f32() < peak(queue) * self.openness(queue, quote)))
+            .map(|(queue, quote)| u32::from(dice.f32() < rate(queue, self.openness(queue, quote))))
             .collect()
     }
 }
@@ -215,5 +215,29 @@ impl Crowd {
             if dice.f32() < chance { dice.u32(1..=most) } else { 0 }
         };
         quotes.iter().enumerate().map(count).collect()
+    }
+}
+
+/// A controller, and a world that answers it with single arrivals.
+pub struct World<P> {
+    pub spec: Spec,
+    pub controller: Controller<P, Q, L>,
+    pub dice: fastrand::Rng,
+}
+
+impl<P: Policy<Q, L>> World<P> {
+    pub fn new(spec: Spec, policy: P) -> Self {
+        Self { controller: spec.build(policy), dice: fastrand::Rng::with_seed(spec.seed), spec }
+    }
+
+    /// `rate` takes a queue and its openness. Returns the matches a slot on each link.
+    pub fn play(&mut self, slots: u32, rate: impl Fn(usize, f32) -> f32) -> Vec<f32> {
+        let mut matched = vec![0; self.spec.links.len()];
+        for _ in 0..slots {
+            let arrivals = self.spec.answer(self.controller.poll().iter(), &rate, &mut self.dice);
+            let matches = self.controller.step(&arrivals).unwrap();
+            matched.iter_mut().zip(matches.per_link()).for_each(|(sum, count)| *sum += count);
+        }
+        matched.into_iter().map(|count| count as f32 / slots as f32).collect()
     }
 }

@@ -2,6 +2,8 @@
 
 mod estimate_first;
 mod known_curves;
+mod told;
 
 pub use estimate_first::EstimateFirst;
 pub use known_curves::KnownCurves;
+pub use told::Told;

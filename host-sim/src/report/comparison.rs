@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::chart::{self, Axis, INK, Series, Stroke};
-use super::{Page, Section, graph};
+use super::{Page, Section, curves, graph};
 use crate::engine::{Point, Trace, World};
 use crate::experiment::Outcome;
 use crate::output::number;
@@ -110,7 +110,9 @@ pub(super) fn close_up(outcomes: &[Outcome]) -> Result<Vec<Section>> {
         graph::flows(&format!("As {} matched", first.experiment.policy), scenario, &matched)?,
     ];
     let note = "Customers are on the left and servers on the right. A link is as thick as its matches a slot. Where links form a cycle, many flows are equally good.";
-    Ok(vec![Section::figures("The market", note, graphs), prices(&traced)?])
+    let mut sections = vec![Section::figures("The market", note, graphs), prices(&traced)?];
+    sections.extend(curves::tangents(&first.experiment, trace)?);
+    Ok(sections)
 }
 
 fn prices(traced: &[(&Outcome, &Trace)]) -> Result<Section> {
@@ -135,8 +137,13 @@ fn prices(traced: &[(&Outcome, &Trace)]) -> Result<Section> {
             let points = trace.prices(place).map(|(slot, price)| [slot, price, 0.0]).collect();
             Series { name, colour: chart::colour(colour), stroke: Stroke::Solid, points }
         }));
-        let caption = format!("{} ({})", queue.name, queue.range.side());
-        figures.push(chart::lines(&caption, Axis::linear("slot"), Axis::linear("price"), &lines)?);
+
+        figures.push(chart::lines(
+            &queue.caption(),
+            Axis::linear("slot"),
+            Axis::linear("price"),
+            &lines,
+        )?);
     }
     let note = format!(
         "Each queue's price in the first run, against its best price. A point is the mean of {} slots, and a closed queue counts at its closing price.",

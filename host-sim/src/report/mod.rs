@@ -2,6 +2,7 @@
 
 mod chart;
 mod comparison;
+mod curves;
 mod graph;
 mod sweep;
 mod verification;

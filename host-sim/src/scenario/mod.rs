@@ -4,6 +4,7 @@ mod builtin;
 mod curve;
 mod file;
 mod node;
+mod random;
 mod text;
 
 use std::path::Path;
@@ -14,6 +15,7 @@ use controller::{ArrivalKind, Builder, Controller, Link, Policy, Queue, QueueId}
 pub use builtin::{BUILT_IN, built_in};
 pub use curve::{Curve, Shape};
 pub use node::{quoted, suggestion};
+pub use random::random_market;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
@@ -82,6 +84,10 @@ impl PriceRange {
 }
 
 impl QueueSpec {
+    pub fn caption(&self) -> String {
+        format!("{} ({})", self.name, self.range.side())
+    }
+
     /// What the kernel is told of this queue: everything but its curve.
     fn for_kernel(&self) -> Queue {
         let mut queue = Queue::priced(self.range.lowest as f32, self.range.highest as f32);

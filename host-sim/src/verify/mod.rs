@@ -2,6 +2,8 @@
 //!
 //! Each range is the claim's own figure, widened by the sampling error of the runs in hand.
 
+mod adaptive;
+mod best_possible;
 mod bounds;
 mod claim;
 mod fit;
@@ -19,6 +21,8 @@ use crate::sweep::Sweep;
 use crate::tuning::Tuning;
 pub use bounds::of_market;
 pub use claim::Claim;
+
+const MILLION: u64 = 1_000_000;
 
 #[derive(Debug, Default)]
 pub struct Verification {
@@ -57,14 +61,16 @@ const CHECKS: &[(Check, u64)] = &[
     (paper::growth, 240),
     (paper::single_link, 120),
     (paper::three_by_three, 480),
-    (paper::trade_off, 120),
+    (paper::trade_off, 180),
     (paper::lower_bound, 64),
     (paper::sensitivity, 144),
     (paper::estimate_first, 105),
+    (adaptive::costs, 117),
+    (adaptive::growth, 134),
 ];
 
 pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {
-    let progress = experiment::progress_bar(CHECKS.iter().map(|check| check.1 * 1_000_000).sum());
+    let progress = experiment::progress_bar(CHECKS.iter().map(|check| check.1 * MILLION).sum());
     let (bench, mut found) = (Bench { seed, tuning, progress }, Verification::default());
     CHECKS.iter().try_for_each(|(check, _)| check(&bench, &mut found))?;
     Ok(found)
@@ -115,7 +121,7 @@ impl Bench {
     /// On single-link, over a million slots.
     fn sweep(&self, policy: PolicyKind, setting: &str, values: &[f64], runs: u64) -> Result<Sweep> {
         let mut experiments =
-            vec![self.experiment("single-link", policy, 1_000_000, runs)?; values.len()];
+            vec![self.experiment("single-link", policy, MILLION, runs)?; values.len()];
         experiments
             .iter_mut()
             .zip(values)

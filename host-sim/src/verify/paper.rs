@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::claim::Measured;
-use super::{Bench, Verification, bounds, fit};
+use super::{Bench, MILLION, Verification, bounds, fit};
 use crate::engine::{Point, Run};
 use crate::experiment::Outcome;
 use crate::experiment::PolicyKind::{EstimateFirst, KnownCurves, Probabilistic, Threshold};
@@ -11,7 +11,8 @@ use crate::output::number;
 
 /// Each of the paper's figures is a mean of this many runs.
 const PAPERS_RUNS: usize = 10;
-const MILLION: u64 = 1_000_000;
+/// It prints its lines to three decimals.
+const PAPERS_ROUNDING: f64 = 0.0005;
 
 pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
     bounds::growth(
@@ -87,13 +88,15 @@ pub(super) fn three_by_three(bench: &Bench, found: &mut Verification) -> Result<
 
 pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
     let gammas: Vec<f64> = (5..=10).map(|sixtieths| f64::from(sixtieths) / 60.0).collect();
-    let sweep = bench.sweep(Probabilistic, "gamma", &gammas, PAPERS_RUNS as u64 * 2)?;
+    let sweep = bench.sweep(Probabilistic, "gamma", &gammas, 30)?;
     let runs = sweep.steps[0].outcomes[0].runs.len();
     let mut compare = |name: &str, figure: fn(&Point) -> f64, papers: [f64; 2]| {
+        // Nothing says that the paper's runs shared their luck across gammas, so these do not either.
         let orders = |run: usize| {
-            sweep
-                .outcomes()
-                .map(move |(gamma, outcome)| (gamma, fit::order(&outcome.runs[run], figure)))
+            let steps = sweep.outcomes().zip(run..);
+            steps.map(move |((gamma, outcome), run)| {
+                (gamma, fit::order(&outcome.runs[run % runs], figure))
+            })
         };
         let lines: Vec<[f64; 2]> = (0..runs).map(|run| fit::line(orders(run)).into()).collect();
         for (part, term) in ["intercept", "slope"].into_iter().enumerate() {
@@ -101,7 +104,11 @@ pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
                 format!("trade-off: {term} of {name} exponent in gamma (paper: {})", papers[part]);
             let fitted = Measured::mean(lines.iter().map(|line| line[part]))
                 .beside_sample(runs, PAPERS_RUNS);
-            found.claims.push(fitted.between(papers[part], papers[part], claim));
+            found.claims.push(fitted.between(
+                papers[part] - PAPERS_ROUNDING,
+                papers[part] + PAPERS_ROUNDING,
+                claim,
+            ));
         }
     };
     compare("regret's", |point| point.regret, [0.927, -1.484]);

@@ -1,0 +1,68 @@
+//! The adaptive policy's control with nothing to learn, which shows what learning costs.
+
+use controller::{Adaptive, Claim, Market, Policy, Slot};
+
+use crate::scenario::Scenario;
+
+/// The truth is repeated this often, because the policy's centres move along the curves.
+const RETELL_SLOTS: u64 = 64;
+
+#[derive(Clone, Debug)]
+pub struct Told<'a, const Q: usize, const L: usize> {
+    scenario: &'a Scenario,
+    control: Adaptive<Q, L>,
+    retell_at: u64,
+}
+
+impl<'a, const Q: usize, const L: usize> Told<'a, Q, L> {
+    pub fn new(scenario: &'a Scenario, control: Adaptive<Q, L>) -> Self {
+        Self { scenario, control, retell_at: 0 }
+    }
+
+    fn tell(&mut self, slot: u64) {
+        let (phase, phase_end) = self.scenario.phase_at(slot);
+        for (place, (queue, factor)) in
+            self.scenario.queues.iter().zip(&self.scenario.phases[phase].factors).enumerate()
+        {
+            self.control
+                .tell(place, |openness| (factor * queue.curve.rate(openness.into())) as f32);
+        }
+        self.retell_at = phase_end.min(slot + RETELL_SLOTS);
+    }
+}
+
+fn not_learning<'a, const Q: usize, const L: usize>(slot: &Slot<'a, Q, L>) -> Slot<'a, Q, L> {
+    let mut slot = *slot;
+    slot.learning = false;
+    slot
+}
+
+impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
+    fn start(&mut self, market: &Market<Q, L>, seed: u64) {
+        self.control.start(market, seed);
+        self.tell(0);
+    }
+
+    fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
+        if slot.number >= self.retell_at {
+            self.tell(slot.number);
+        }
+        self.control.advance(&not_learning(slot), posted, arrivals);
+    }
+
+    fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
+        self.control.offer(&not_learning(slot), openness);
+    }
+
+    fn serves_least_flexible_first(&self) -> bool {
+        self.control.serves_least_flexible_first()
+    }
+
+    fn steers_matching(&self) -> bool {
+        self.control.steers_matching()
+    }
+
+    fn claim(&self, link: usize, queue: usize) -> Claim {
+        self.control.claim(link, queue)
+    }
+}
