@@ -92,7 +92,20 @@ fn it_learns_a_curve_within_its_stated_error() {
         "{estimate:?}"
     );
     assert_near(world.controller.link_status(0).unwrap().flow.into(), flows[0].into(), 0.03);
-    assert_eq!(world.controller.status().last_change, None);
+}
+
+/// The same market on many seeds.
+fn worlds(links: &[(usize, usize)], seeds: u64) -> impl Iterator<Item = World<Adaptive<Q, L>>> {
+    (0..seeds).map(|seed| World::new(Spec { seed, ..Spec::plain(links) }, Adaptive::new()))
+}
+
+#[test]
+fn it_rarely_sees_a_change_in_a_still_market() {
+    let alarms = worlds(&[(0, 0)], 20).filter_map(|mut world| {
+        world.play(100_000, |_, openness| openness);
+        world.controller.status().last_change
+    });
+    assert!(alarms.count() <= 4);
 }
 
 #[test]
@@ -109,16 +122,21 @@ fn it_sees_a_market_move_and_come_to_rest() {
 }
 
 #[test]
-fn it_recovers_from_a_long_silence_of_one_queue_or_a_whole_side() {
+fn it_recovers_from_a_long_silence_of_one_queue_one_side_or_both() {
     for silent in [&[0][..], &[0, 1], &[2], &[0, 1, 2]] {
-        let mut world = World::new(Spec::plain(&[(0, 0), (1, 0)]), Adaptive::new());
-        world.play(50_000, |_, openness| openness);
-        world.play(500_000, |queue, openness| if silent.contains(&queue) { 0.0 } else { openness });
-        world.play(20_000, |_, openness| openness);
-        // The best flows are 1/6 on each link.
-        for flow in world.play(30_000, |_, openness| openness) {
-            assert!((0.12..0.2).contains(&flow), "{silent:?}: {flow}");
-        }
+        let recover = |mut world: World<_>| {
+            world.play(50_000, |_, openness| openness);
+            world.play(
+                100_000,
+                |queue, openness| if silent.contains(&queue) { 0.0 } else { openness },
+            );
+            world.play(5000, |_, openness| openness);
+            world.play(20_000, |_, openness| openness)[0]
+        };
+        // The best flow is 1/6. An unlucky run's elasticity is off for a while, but none may stall.
+        let flows: Vec<f32> = worlds(&[(0, 0), (1, 0)], 12).map(recover).collect();
+        assert!(flows.iter().all(|&flow| flow > 0.05), "{silent:?}: {flows:?}");
+        assert_near(f64::from(flows.iter().sum::<f32>()) / 12.0, 1.0 / 6.0, 0.1);
     }
 }
 

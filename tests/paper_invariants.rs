@@ -8,7 +8,7 @@ use crate::support::markets::{Crowd, L, Q, Spec, paper_settings, spec};
 
 const ROUNDING: f32 = 1e-5;
 
-fn assert_probes_are_feasible(spec: &Spec, controller: &PaperController<Q, L>) {
+pub fn assert_probes_are_feasible(spec: &Spec, controller: &PaperController<Q, L>) {
     for sign in [1.0, -1.0] {
         let mut rates = vec![0.0; spec.queues.len()];
         for (link, ends) in spec.ends().enumerate() {

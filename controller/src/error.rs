@@ -64,6 +64,23 @@ pub enum Error {
     NotWaiting(QueueId),
     /// The slot number would pass `u64::MAX`.
     SlotOverflow,
+    /// The buffer cannot hold the snapshot.
+    ShortBuffer {
+        /// The bytes that it takes.
+        needed: usize,
+    },
+    /// The snapshot is cut short.
+    TruncatedSnapshot,
+    /// The bytes are no snapshot, or fail their checksum.
+    CorruptSnapshot,
+    /// The snapshot has this format version, which only a later release reads.
+    SnapshotVersion(u32),
+    /// The snapshot is of another policy, or of this one with other settings.
+    OtherPolicy,
+    /// The snapshot is of another graph, price range, price step or kind of arrivals.
+    OtherMarket,
+    /// The snapshot passes its checksum, but no controller could be in such a state.
+    InvalidSnapshot,
 }
 
 impl fmt::Display for Error {
@@ -89,6 +106,13 @@ impl fmt::Display for Error {
             Self::QueueOverflow(queue) => write!(f, "{queue} would hold more than {MAX_WAITING} parties"),
             Self::NotWaiting(queue) => write!(f, "{queue} has fewer parties waiting than were cancelled"),
             Self::SlotOverflow => f.write_str("the slot number would pass 2^64"),
+            Self::ShortBuffer { needed } => write!(f, "the snapshot needs a buffer of {needed} bytes"),
+            Self::TruncatedSnapshot => f.write_str("the snapshot is cut short"),
+            Self::CorruptSnapshot => f.write_str("the bytes are not a snapshot, or are damaged"),
+            Self::SnapshotVersion(version) => write!(f, "this release cannot read snapshot version {version}"),
+            Self::OtherPolicy => f.write_str("the snapshot is of another policy, or of other settings"),
+            Self::OtherMarket => f.write_str("the snapshot is of another market"),
+            Self::InvalidSnapshot => f.write_str("the snapshot holds an impossible state"),
         }
     }
 }

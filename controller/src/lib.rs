@@ -32,12 +32,22 @@
 //!   and [`step`](Controller::step) takes the arrivals and gives the [`Matches`].
 //! - A [`Policy`] decides the prices. [`Adaptive`] is the one to run in earnest, and has measurements
 //!   behind it. [`Paper`] is the learner of Yang, Varma and Ying (2025), and has their proof.
+//! - Between slots a host can [`cancel`](Controller::cancel), [`skip`](Controller::skip),
+//!   [`set_control`](Controller::set_control), [`save`](Controller::save) and
+//!   [`restore`](Controller::restore).
 //! - [`Status`], [`QueueStatus`] and [`LinkStatus`] show what the policy is doing.
 //!
 //! # The contract
 //! There is no heap, clock, I/O, global state or unsafe code. Capacities are const generics. A
 //! slot's work is bounded by the size of the graph. Nothing panics: bad input gives an [`Error`]
 //! and changes nothing. The same seed and arrivals give the same bits on every target.
+//!
+//! What these pages show keeps working in later releases. Items hidden from them may change.
+//!
+//! # Features
+//! - `defmt`: `defmt::Format` on the plain public types, and a log line at each change of phase.
+//! - `micromath`: cheaper logarithms, powers and roots for chips with no FPU. Quotes then differ
+//!   from other builds'.
 
 #![cfg_attr(not(test), no_std)]
 #![forbid(unsafe_code)]
@@ -58,6 +68,7 @@ mod policy;
 mod queue;
 mod quotes;
 mod random;
+mod snapshot;
 mod status;
 mod table;
 
@@ -66,11 +77,14 @@ pub use controller::Controller;
 pub use error::Error;
 pub use market::Market;
 pub use matching::Matches;
+#[doc(hidden)]
+pub use policy::Claim;
 pub use policy::adaptive::Adaptive;
 pub use policy::paper::{Paper, PaperSettings};
-pub use policy::{Claim, Policy, Slot};
+pub use policy::{Policy, Slot};
 pub use queue::{ArrivalKind, Control, Link, Queue, QueueId};
 pub use quotes::{Quote, Quotes};
+pub use snapshot::Persist;
 pub use status::{Estimate, LinkStatus, Phase, QueueStatus, Search, Status};
 
 /// A controller with the adaptive policy, for up to `Q` queues and `L` links.

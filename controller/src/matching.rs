@@ -1,5 +1,6 @@
 //! Longest-queue-first matching.
 
+use crate::MAX_WAITING;
 use crate::market::{Edge, Graph, Market};
 use crate::policy::Claim;
 use crate::table::Table;
@@ -135,7 +136,8 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
             let Some(surplus) = above.checked_sub(u64::from(count) + 1) else {
                 break count - above as u32;
             };
-            level += (surplus / u64::from(queues.max(1))) as u32 + 1;
+            // Dividing in 64 bits would link a large routine. A short step only costs another pass.
+            level += (surplus.min(MAX_WAITING.into()) as u32) / queues.max(1) + 1;
         };
         for &edge in edges {
             let length = length(self, edge);

@@ -1,30 +1,31 @@
 //! `f32` maths that gives the same bits on every target.
 
 #[cfg(not(feature = "micromath"))]
-pub(crate) use libm::{expf as exp, logf as ln, sqrtf as sqrt};
-#[cfg(feature = "micromath")]
-pub(crate) use rough::{exp, ln, sqrt};
+pub(crate) use libm::{expf as exp, logf as ln};
 
 #[cfg(feature = "micromath")]
-mod rough {
-    use micromath::F32;
+pub(crate) fn exp(x: f32) -> f32 {
+    micromath::F32(x).exp().0
+}
 
-    pub(crate) fn exp(x: f32) -> f32 {
-        F32(x).exp().0
-    }
+#[cfg(feature = "micromath")]
+pub(crate) fn ln(x: f32) -> f32 {
+    // Below 1 `micromath` takes a reciprocal that can be 12% off, so it gets the fraction alone.
+    let (exponent, fraction) =
+        ((x.to_bits() >> 23) as i32 - 127, x.to_bits() & 0x7f_ffff | 0x3f80_0000);
+    micromath::F32::from_bits(fraction).ln().0 + exponent as f32 * core::f32::consts::LN_2
+}
 
-    pub(crate) fn ln(x: f32) -> f32 {
-        // Below 1 `micromath` takes a reciprocal that can be 12% off, so take it here.
-        if x < 1.0 { -F32(1.0 / x).ln().0 } else { F32(x).ln().0 }
-    }
+/// To within 0.0002%, or 0.2% with `micromath`. It is never under the true root by more than
+/// rounding, so a vector divided by its norm stays inside the unit ball.
+#[inline(never)]
+pub(crate) fn sqrt(x: f32) -> f32 {
+    newton_step(x, rough_sqrt(x))
+}
 
-    /// Never below the true root by more than rounding, so a vector divided by its norm stays
-    /// inside the unit ball.
-    pub(crate) fn sqrt(x: f32) -> f32 {
-        // The first guess is up to 6% high; one Newton step leaves 0.2%.
-        let guess = F32(x).sqrt().0;
-        0.5 * (guess + x / guess)
-    }
+/// Toward the square root of `x`. It squares the relative error of `guess`, and halves it.
+fn newton_step(x: f32, guess: f32) -> f32 {
+    0.5 * (guess + x / guess)
 }
 
 /// `base` to the power `exponent`, for a positive base.
@@ -32,15 +33,31 @@ pub(crate) fn power(base: f32, exponent: f32) -> f32 {
     exp(exponent * ln(base))
 }
 
-/// To within 0.1%, for a positive `x`. `libm`'s own works in `f64`, which costs a chip dearly.
-pub(crate) fn cube_root(x: f32) -> f32 {
-    // A third of the exponent is within 4%, and Newton's step squares that.
+/// To within 0.2%, or 6.1% with `micromath`. On a chip it is a tenth of `libm`'s code and time.
+pub(crate) fn rough_sqrt(x: f32) -> f32 {
+    #[cfg(feature = "micromath")]
+    return micromath::F32(x).sqrt().0;
+    #[cfg(not(feature = "micromath"))]
+    {
+        // Half of the exponent is within 4%.
+        const HALF_OF_BIAS: u32 = 532_369_198;
+        newton_step(x, f32::from_bits(x.abs().to_bits() / 2 + HALF_OF_BIAS))
+    }
+}
+
+/// To within 0.2%, or 4% with `micromath`, for a positive `x`. `libm`'s own works in `f64`.
+pub(crate) fn rough_cbrt(x: f32) -> f32 {
     const THIRD_OF_BIAS: u32 = 709_958_130;
     let guess = f32::from_bits(x.to_bits() / 3 + THIRD_OF_BIAS);
-    (2.0 * guess + x / (guess * guess)) / 3.0
+    if cfg!(feature = "micromath") {
+        guess
+    } else {
+        (2.0 * guess + x / (guess * guess)) * (1.0 / 3.0)
+    }
 }
 
 /// The smallest count that is at least `x`, forgiving an excess that is only rounding.
+#[inline(never)]
 pub(crate) fn count_up(x: f32) -> u32 {
     let x = x * (1.0 - 1e-6);
     let whole = x as u32;
@@ -55,7 +72,7 @@ pub(crate) fn round(x: f32) -> f32 {
 }
 
 /// Bounds that cannot panic, are one comparison each, and turn NaN into the bound.
-pub(crate) trait Bound: Sized {
+pub(crate) trait Bound: Copy {
     fn at_least(self, low: Self) -> Self;
     fn at_most(self, high: Self) -> Self;
     fn is_within(self, low: Self, high: Self) -> bool;
@@ -92,10 +109,19 @@ mod tests {
         for step in -200..400 {
             let x = 1.07f32.powi(step);
             assert!((sqrt(x) / x.sqrt()).is_within(1.0 - 1e-6, 1.003), "sqrt {x}");
-            assert!((cube_root(x) / x.cbrt() - 1.0).abs() < 1.1e-3, "cube root {x}");
             assert!((ln(x) - x.ln()).abs() < 1e-3, "ln {x}");
             assert!((power(x, -1.0 / 6.0) / x.powf(-1.0 / 6.0) - 1.0).abs() < 3.3e-3, "power {x}");
         }
+    }
+
+    #[test]
+    fn rough_roots_keep_their_stated_errors() {
+        let errors = if cfg!(feature = "micromath") { [0.061, 0.04] } else { [0.002; 2] };
+        for x in (-200..400).map(|step| 1.07f32.powi(step)) {
+            assert!((rough_sqrt(x) / x.sqrt() - 1.0).abs() < errors[0], "square root {x}");
+            assert!((rough_cbrt(x) / x.cbrt() - 1.0).abs() < errors[1], "cube root {x}");
+        }
+        assert!(rough_sqrt(0.0).is_within(0.0, 1e-18));
     }
 
     #[test]

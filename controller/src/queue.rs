@@ -143,10 +143,11 @@ impl Queue {
 /// The first and last whole number of steps in a range. An end that misses a multiple only by
 /// rounding, as 0.3 misses three steps of 0.1, counts as that multiple.
 pub(crate) fn multiples_between(lowest: f32, highest: f32, step: f32) -> (f32, f32) {
-    let last_under = |price: f32| {
-        let steps = price / step;
-        let nearest = math::round(steps);
-        if nearest - steps > 2.0 * f32::EPSILON * steps.abs() { nearest - 1.0 } else { nearest }
-    };
-    (-last_under(-lowest), last_under(highest))
+    (-round_down(-lowest / step), round_down(highest / step))
+}
+
+#[inline(never)]
+fn round_down(steps: f32) -> f32 {
+    let nearest = math::round(steps);
+    if nearest - steps > 2.0 * f32::EPSILON * steps.abs() { nearest - 1.0 } else { nearest }
 }

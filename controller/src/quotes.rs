@@ -103,9 +103,10 @@ impl<const Q: usize> Board<Q> {
     #[inline]
     pub(crate) fn hide_pins<const L: usize>(&mut self, market: &Market<Q, L>) {
         if market.has_exceptions {
-            for queue in market.queues().filter(|&queue| market.controls[queue] != Control::Policy)
-            {
-                self.openness[queue] = 0.0;
+            for queue in market.queues() {
+                if market.controls[queue] != Control::Policy {
+                    self.openness[queue] = 0.0;
+                }
             }
         }
     }

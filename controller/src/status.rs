@@ -54,7 +54,8 @@ pub struct QueueStatus {
     pub control: Control,
     /// Parties waiting.
     pub waiting: u32,
-    /// The length at which it closes: the tighter of the user's cap and the policy's.
+    /// The length at which it closes: the user's cap, or the policy's if that is tighter and the
+    /// policy has control.
     pub cap: Option<u32>,
     /// The arrivals a slot that the policy aims at.
     pub target_rate: f32,

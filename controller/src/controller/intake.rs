@@ -17,7 +17,10 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
         }
         Ok(<&[u32; Q]>::try_from(values).unwrap_or_else(|_| {
             let padded = spare.insert([0; Q]);
-            padded.iter_mut().zip(values).for_each(|(place, &value)| *place = value);
+            // A plain copy would link `memcpy`, which is a twentieth of the kernel's flash.
+            for queue in self.market.lanes() {
+                padded[queue] = values.get(queue).copied().unwrap_or(0);
+            }
             padded
         }))
     }

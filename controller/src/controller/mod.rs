@@ -2,6 +2,7 @@
 
 mod inspect;
 mod intake;
+mod operations;
 
 use crate::MAX_WAITING;
 use crate::builder::Builder;
@@ -113,7 +114,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.matcher.waiting = *waiting;
         (self.unsettled, self.headroom) = (true, 0);
         let closed = self.market.queues().filter(|&queue| self.board.is_closed(queue));
-        self.end_slot(arrivals, closed.map(|queue| u64::from(arrivals[queue])).sum());
+        self.end_slot(arrivals, closed.map(|queue| u64::from(arrivals.at(queue))).sum());
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 
 use heapless::Vec;
 
-use super::UNROLLED_CAPACITY;
+use super::{HAS_VECTORS, UNROLLED_CAPACITY};
 use crate::queue::Link;
 use crate::table::Table;
 
@@ -76,8 +76,9 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     pub(crate) fn sort_edges_by_flexibility(&mut self) {
         let links_at =
             |edge: &Edge| self.spans.at(edge.neighbour())[1] - self.spans.at(edge.neighbour())[0];
-        for [first, end] in self.spans.iter().map(|span| span.map(usize::from)) {
-            let edges = self.edges.as_flattened_mut().get_mut(first..end).unwrap_or_default();
+        for &[first, end] in &self.spans {
+            let edges =
+                self.edges.as_flattened_mut().get_mut(first.into()..end.into()).unwrap_or_default();
             for mut place in 1..edges.len() {
                 while let Some([earlier, later]) = edges.get_mut(place.wrapping_sub(1)..=place)
                     && links_at(earlier) > links_at(later)
@@ -99,6 +100,12 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         self.ends.iter().map(|&[customer, server]| [customer.into(), server.into()])
     }
 
+    /// The number of a queue's links.
+    pub(crate) fn degree(&self, queue: usize) -> u16 {
+        let [first, end] = self.spans.at(queue);
+        end - first
+    }
+
     /// A queue's edges, in the order in which they win ties.
     #[inline(always)]
     pub(crate) fn edges(&self, queue: usize) -> &[Edge] {
@@ -109,6 +116,12 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     /// The queue's first edge of the highest rank, and that rank.
     #[inline(always)]
     pub(crate) fn best_edge(&self, queue: usize, rank: impl Fn(Edge) -> u64) -> (Edge, u64) {
+        if !HAS_VECTORS {
+            return self.edges(queue).iter().fold((Edge::default(), 0), |best, &edge| {
+                let rank = rank(edge);
+                if rank > best.1 { (edge, rank) } else { best }
+            });
+        }
         let [first, end] = self.spans.at(queue).map(usize::from);
         let edge = |place: usize| self.edges.as_flattened().get(place).copied().unwrap_or_default();
         // In a small graph, looking at the last edge again costs less than mispredicting the count.
@@ -126,7 +139,8 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     }
 
     /// The sum over a queue's links of a value for each link.
-    pub(crate) fn total(&self, queue: usize, value: impl Fn(usize) -> f32) -> f32 {
-        self.edges(queue).iter().map(|edge| value(edge.link())).sum()
+    #[inline(never)]
+    pub(crate) fn total(&self, queue: usize, values: &[f32; L]) -> f32 {
+        self.edges(queue).iter().map(|edge| values.at(edge.link())).sum()
     }
 }

@@ -7,6 +7,7 @@ use core::ops::Range;
 
 use crate::builder::Builder;
 use crate::error::Error;
+use crate::math::Bound;
 use crate::queue::{ArrivalKind, Control, QueueId};
 use crate::table::Table;
 use crate::{MAX_LINKS, MAX_QUEUES};
@@ -17,6 +18,9 @@ pub(crate) use prices::Prices;
 pub(crate) const NO_CAP: u32 = u32::MAX;
 /// Up to this capacity a loop over every place beats one that counts the queues in use.
 const UNROLLED_CAPACITY: usize = 8;
+/// Vector instructions and dear branches go together. A microcontroller has neither, and wants its
+/// loops in another shape. The results are the same to the bit.
+const HAS_VECTORS: bool = cfg!(any(target_feature = "sse2", target_feature = "neon"));
 
 /// What a [`Policy`](crate::Policy) may know of its market.
 ///
@@ -31,7 +35,8 @@ pub struct Market<const Q: usize, const L: usize> {
     pub(crate) mean_width: f32,
     pub(crate) graph: Graph<Q, L>,
     pub(crate) prices: Prices<Q>,
-    pub(crate) start: [Option<f32>; Q],
+    /// Each start price's openness, or -1. An `Option` would be twice the size.
+    start: [f32; Q],
     pub(crate) caps: [u32; Q],
     pub(crate) controls: [Control; Q],
     /// Whether any queue has a price step or is in an operator's hands.
@@ -49,7 +54,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             mean_width: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
-            start: [None; Q],
+            start: [0.0; Q],
             caps: [0; Q],
             controls: [Control::Policy; Q],
             has_exceptions: false,
@@ -68,7 +73,8 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.controls.fill(Control::Policy);
         for (index, (id, queue)) in (0..Q).zip(builder.queues()) {
             self.prices.set(index, id, queue);
-            self.start[index] = queue.start_price.map(|price| self.prices.openness(index, price));
+            self.start[index] =
+                queue.start_price.map_or(-1.0, |price| self.prices.openness(index, price));
             self.caps[index] = queue.max_queue.unwrap_or(NO_CAP);
         }
         let widths = self.queues().map(|queue| self.prices.width(queue));
@@ -76,10 +82,28 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.note_exceptions();
     }
 
+    #[inline(never)]
     pub(crate) fn note_exceptions(&mut self) {
-        self.has_exceptions = self
-            .queues()
-            .any(|queue| self.controls[queue] != Control::Policy || self.prices.step[queue] > 0.0);
+        self.has_exceptions = false;
+        for queue in self.queues() {
+            self.has_exceptions |=
+                self.controls[queue] != Control::Policy || self.prices.step[queue] > 0.0;
+        }
+    }
+
+    /// Gives each word that a snapshot's market must share with this one.
+    pub(crate) fn identify(&self, add: &mut dyn FnMut(u32)) {
+        [self.customers.into(), self.queues.into(), self.most_arrivals]
+            .into_iter()
+            .for_each(&mut *add);
+        for queue in self.queues() {
+            // Adding zero turns -0.0 into 0.0.
+            let Prices { lowest, highest, step, .. } = &self.prices;
+            [lowest, highest, step]
+                .into_iter()
+                .for_each(|values| add((values[queue] + 0.0).to_bits()));
+        }
+        self.links().flatten().for_each(|queue| add(queue as u32));
     }
 
     /// The numbers of the queues.
@@ -111,7 +135,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     /// A queue's price at an openness from 0 to 1.
     pub fn price(&self, queue: usize, openness: f32) -> f32 {
-        self.prices.price(queue, openness)
+        self.prices.price(queue, openness.within(0.0, 1.0))
     }
 
     /// The queues, and in a small controller the unused places after them: with a fixed count
@@ -121,10 +145,30 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         if Q <= UNROLLED_CAPACITY { 0..Q } else { self.queues() }
     }
 
+    /// The lanes for a series of short loops: all at once where each loop is a few vector
+    /// instructions, and otherwise one at a time, which fuses the loops into one.
+    #[inline(always)]
+    pub(crate) fn for_each_batch(&self, mut visit: impl FnMut(Range<usize>)) {
+        if HAS_VECTORS {
+            return visit(self.lanes());
+        }
+        for queue in self.lanes() {
+            visit(queue..queue + 1);
+        }
+    }
+
     /// Visits, in order, the queues whose count is not zero. Walking a mask costs one
     /// hard-to-predict branch, where a test of each queue would cost one each.
     #[inline(always)]
     pub(crate) fn for_each_nonzero(&self, counts: &[u32; Q], mut visit: impl FnMut(usize)) {
+        if !HAS_VECTORS {
+            for queue in self.lanes() {
+                if counts[queue] != 0 {
+                    visit(queue);
+                }
+            }
+            return;
+        }
         for first in self.lanes().step_by(32) {
             let mut mask = 0u32;
             for queue in first..self.lanes().end.min(first + 32) {
@@ -135,6 +179,10 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
                 mask &= mask - 1;
             }
         }
+    }
+
+    pub(crate) fn start(&self, queue: usize) -> Option<f32> {
+        Some(self.start.at(queue)).filter(|&openness| openness >= 0.0)
     }
 
     /// +1 for a customer, whose price is revenue, and -1 for a server, whose price is cost.

@@ -33,7 +33,10 @@ impl<const Q: usize> Prices<Q> {
         self.lowest.put(index, queue.lowest);
         self.highest.put(index, queue.highest);
         self.closing.put(index, closing);
-        self.span.put(index, widest - closing);
+        // Rounding must not carry the widest price out of its range.
+        let span = widest - closing;
+        let fits = (closing + span).is_within(queue.lowest, queue.highest);
+        self.span.put(index, if fits { span } else { span * (1.0 - f32::EPSILON) });
         self.step.put(index, queue.price_step.unwrap_or(0.0));
     }
 
@@ -42,11 +45,13 @@ impl<const Q: usize> Prices<Q> {
         self.span.at(queue).abs()
     }
 
+    /// For an openness from 0 to 1.
     #[inline(always)]
     pub(crate) fn price(&self, queue: usize, openness: f32) -> f32 {
-        self.in_range(queue, self.closing.at(queue) + self.span.at(queue) * openness)
+        self.closing.at(queue) + self.span.at(queue) * openness
     }
 
+    #[inline(never)]
     pub(crate) fn openness(&self, queue: usize, price: f32) -> f32 {
         ((price - self.closing.at(queue)) / self.span.at(queue)).within(0.0, 1.0)
     }
@@ -54,6 +59,13 @@ impl<const Q: usize> Prices<Q> {
     #[inline(always)]
     fn in_range(&self, queue: usize, price: f32) -> f32 {
         price.within(self.lowest.at(queue), self.highest.at(queue))
+    }
+
+    /// The price to post for an operator's, or `None` if that closes the queue.
+    pub(crate) fn pin(&self, queue: usize, price: f32) -> Option<f32> {
+        let price = self.in_range(queue, price);
+        let (on_step, openness) = self.posted(queue, self.openness(queue, price));
+        (openness > 0.0).then_some(if self.step.at(queue) == 0.0 { price } else { on_step })
     }
 
     /// The price that is really posted for an openness, and that price's own openness.

@@ -62,19 +62,24 @@ pub trait Policy<const Q: usize, const L: usize> {
     /// Hears that this many slots went by unseen.
     fn skip(&mut self, _slots: u64) {}
 
+    // The next three, and `Claim`, are the adaptive policy's hold on the matcher. They are no part of the API.
+
     /// Whether, of two equally long queues, the one with fewer links is matched first. Otherwise,
     /// and between those with as many, the earlier link is.
+    #[doc(hidden)]
     fn serves_least_flexible_first(&self) -> bool {
         false
     }
 
     /// Whether the matcher should ask for [`claim`](Self::claim)s in this slot. If not, it is
     /// plain longest queue first.
+    #[doc(hidden)]
     fn steers_matching(&self) -> bool {
         false
     }
 
     /// The claim of `queue` to be matched over `link`.
+    #[doc(hidden)]
     fn claim(&self, _link: usize, _queue: usize) -> Claim {
         Claim::default()
     }

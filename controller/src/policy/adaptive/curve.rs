@@ -13,7 +13,7 @@ pub(super) const ELASTICITIES: [f32; 2] = [0.1, 12.0];
 pub(super) const BENDS: [f32; 2] = [-30.0, 6.0];
 
 /// The first guess of openness and rate. The first arrivals overrule it.
-const FIRST_GUESS: f32 = 0.3;
+pub(super) const FIRST_GUESS: f32 = 0.3;
 /// The first variances. Wider ones learn odd curves sooner, and are noisier on ordinary ones.
 const PRIOR: [f32; 3] = [4.0, 0.3, 0.6];
 /// The parabola's own relative error, squared, at a distance of 1. It grows as distance squared.
@@ -54,6 +54,16 @@ pub(super) fn grown(top: f32, bottom: f32, power: f32) -> f32 {
     top * size(rise) / (bottom * size(rise - power))
 }
 
+/// `value`, raised by a `share` of itself and then `grown` by `power`, with one rounding. Late steps
+/// are a few last bits each, and rounding 1 + `share` first would bias them by enough to tilt the
+/// elasticity.
+#[inline(never)]
+fn raised(value: f32, share: f32, power: f32) -> f32 {
+    let size = power.abs() * (1.0 + 0.5 * power.abs());
+    let growth = if power < 0.0 { -size / (1.0 + size) } else { size };
+    value + value * (share + growth + share * growth)
+}
+
 /// The log of the rate at a distance, over a straight line's from the closing price. Keeping that
 /// line apart makes the model exact for it, and zero when closed.
 #[inline(always)]
@@ -71,10 +81,11 @@ impl Curve {
         spread: 0.0,
     };
 
-    pub(super) fn first_guess(start: Option<f32>) -> Self {
-        let belief = Belief { variances: PRIOR, couplings: [0.0; 3] };
-        let centre = start.unwrap_or(FIRST_GUESS).at_least(CENTRES[0]);
-        Self { centre, rate: FIRST_GUESS, elasticity: 1.0, bend: 0.0, belief, spread: 0.0 }
+    /// Takes the curve for a straight line through this point, of which little is known.
+    pub(super) fn begin(&mut self, centre: f32, rate: f32) {
+        (self.centre, self.rate) = (centre.at_least(CENTRES[0]), rate);
+        (self.elasticity, self.bend) = (1.0, 0.0);
+        self.belief = Belief { variances: PRIOR, couplings: [0.0; 3] };
     }
 
     pub(super) fn excess_terms(&self) -> [f32; 2] {
@@ -137,20 +148,24 @@ impl Curve {
     /// open slots, and how they leaned toward the extremes.
     pub(super) fn learn(&mut self, block: &Block, dispersion: f32, learns_bend: bool) {
         let [weight, m1, m2, m3, m4] = block.exposure;
-        let [m1, m2, m3, m4] = [m1, m2, m3, m4].map(|sum| sum / weight);
+        let (m1, m2, m3, m4) = (m1 / weight, m2 / weight, m3 / weight, m4 / weight);
         let dispersion =
             dispersion + if learns_bend { MISFIT * m4 * self.rate * weight } else { 0.0 };
-        let [arrived, lean, reach] = block.arrived.map(|sum| sum / dispersion);
+        let [arrived, lean, reach] = block.arrived;
         let (lean, reach) = (lean - arrived * m1, 0.5 * (reach - arrived * m2));
+        let (arrived, lean, reach) = (arrived / dispersion, lean / dispersion, reach / dispersion);
         let half_square = if learns_bend { 0.5 * m2 } else { 0.0 };
 
         // The total takes the exact gamma-Poisson step, which holds however wrong the level was.
         let expected = self.rate * weight / dispersion;
         let prior = 1.0 / self.belief.variance_of([1.0, m1, half_square]);
-        let ratio = (arrived + prior) / (expected + prior);
+        // Subtracting first matters: beside a large prior, rounding would bias the sum.
+        let rise = (arrived - expected) / (expected + prior);
+        let ratio = (1.0 + rise).at_least(prior / (expected + prior) * 0.5);
         let information = ratio * expected;
         let gains = self.belief.measure([1.0, m1, half_square], information);
-        let mut steps = gains.map(|gain| gain * (prior + information) * distance(1.0, ratio));
+        let score = (prior + information) * 2.0 * rise / (2.0 + rise);
+        let mut steps = [0.0, gains[1] * score, gains[2] * score];
         steps[0] = -(steps[1] * m1 + steps[2] * half_square);
 
         let variance = m2 - m1 * m1;
@@ -162,10 +177,12 @@ impl Curve {
                 self.take(&mut steps, [0.0, 0.0, 1.0], information * rest, reach - skew * lean);
             }
         }
-        self.rate = grown(self.rate * ratio, 1.0, steps[0].within(-1.0, 1.0));
+        // Adding a share near -1 would leave only rounding.
+        let (rate, rise) = if ratio < 0.5 { (self.rate * ratio, 0.0) } else { (self.rate, rise) };
+        self.rate = raised(rate, rise, steps[0].within(-1.0, 1.0));
         // The elasticity's error is relative: 1/3 is as unlikely as 3.
         self.elasticity =
-            grown(self.elasticity, 1.0, (steps[1] / self.elasticity).within(-0.5, 0.5));
+            raised(self.elasticity, 0.0, (steps[1] / self.elasticity).within(-0.5, 0.5));
         self.bend += steps[2].within(-1.0, 1.0);
     }
 
@@ -185,7 +202,11 @@ impl Curve {
             .within(self.centre / (1.0 + stride), self.centre * (1.0 + stride))
             .within(CENTRES[0], CENTRES[1]);
         let distance = distance(self.centre, centre);
-        self.rate = grown(self.rate * centre, self.centre, excess(self.excess_terms(), distance));
+        self.rate = raised(
+            self.rate,
+            (centre - self.centre) / self.centre,
+            excess(self.excess_terms(), distance),
+        );
         self.centre = centre;
         self.elasticity += self.bend * distance;
         self.bend /= 1.0 + BEND_FADE * distance * distance;
@@ -214,5 +235,26 @@ impl Curve {
         self.elasticity = 0.5 * (lower + upper) + self.bend * distance(middle, self.centre);
         (self.rate, self.belief) = (rate_at(self.centre), Belief::EMPTY);
         self.keep_in_range();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Just over a power of two is where rounding twice does most harm.
+    #[test]
+    fn steps_of_a_few_last_bits_have_no_bias() {
+        let mut dice = fastrand::Rng::with_seed(1);
+        for rate in [0.2499f32, 0.251, 0.26, 0.4] {
+            let error = |_| {
+                let (share, power) = (2e-6 * (dice.f32() - 0.5), 1e-7 * (dice.f32() - 0.5));
+                f64::from(raised(rate, share, power)) / f64::from(rate)
+                    - 1.0
+                    - f64::from(share + power)
+            };
+            let bias = (0..100_000).map(error).sum::<f64>() / 1e5;
+            assert!(bias.abs() < 1e-9, "{rate}: {bias:e}");
+        }
     }
 }

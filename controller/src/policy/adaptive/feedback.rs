@@ -37,7 +37,7 @@ impl Pool {
             * 2.0
             * (holding_cost / self.variance)
             * (holding_cost / self.response);
-        let gain = math::cube_root(cube.within(1e-36, 1e21));
+        let gain = math::rough_cbrt(cube.within(1e-36, 1e21));
         gain / (1.0 + DELAY * gain * self.response).at_least(gain * self.response)
     }
 }

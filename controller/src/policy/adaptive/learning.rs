@@ -2,7 +2,7 @@
 
 use super::Adaptive;
 use super::change::Watch;
-use super::curve::{self, Curve};
+use super::curve::{self, Curve, RATES};
 use super::plan::Tangent;
 use super::tally::Block;
 use crate::market::Market;
@@ -29,6 +29,9 @@ const MAX_DITHER: [f32; 2] = [0.3, 0.5];
 const PEER_DRIFT: f32 = 0.3;
 /// The level's variance for each slot of an outage, and for the longest one.
 const OUTAGE_DRIFT: [f32; 2] = [1e-6, 0.25];
+
+/// This many times the expected arrivals end a silence, which taught nothing true of the curve.
+const REVIVAL: f32 = 20.0;
 /// A centre's longest stride in a block, in log openness, for no arrivals and for plenty. It must
 /// not outrun what has been seen.
 const STRIDES: [f32; 2] = [0.05, 0.4];
@@ -76,8 +79,8 @@ impl Learner {
     /// price finds the wrong elasticity. There only the coin, which knows nothing of demand, teaches.
     fn learn(&mut self, mut block: Block, dispersion: f32, by_coin: bool, slot: u64) {
         let Self { curve, watch, .. } = self;
-        let change =
-            watch.look(block.arrived[0], curve.rate * block.exposure[0], dispersion, curve);
+        let (arrived, expected) = (block.arrived[0], curve.rate * block.exposure[0]);
+        let change = watch.look(arrived, expected, dispersion, curve);
         if let Some(change) = change {
             if !watch.is_moving() {
                 curve.doubt_elasticity();
@@ -87,6 +90,9 @@ impl Learner {
             watch.sound(jump, slot);
             curve.doubt_level(jump);
             curve.rate *= 1.0 + 0.5 * change;
+            if arrived > REVIVAL * expected + 1.0 {
+                curve.begin(curve.centre, ((arrived - 1.0) / block.exposure[0]).at_most(RATES[1]));
+            }
             block.keep_only_totals();
         }
         let trusts_prices = !by_coin && change.is_none();
@@ -102,8 +108,9 @@ impl Learner {
     fn dither(&self, by_coin: bool) -> f32 {
         let curve = &self.curve;
         let steepness = (0.5 * curve.elasticity * (curve.elasticity + 1.0)).within(1.0, 6.0);
-        let for_slope =
-            DITHER[usize::from(by_coin)] * math::sqrt(curve.elasticity_variance()) / steepness;
+        let for_slope = DITHER[usize::from(by_coin)]
+            * math::rough_sqrt(curve.elasticity_variance())
+            / steepness;
         let for_level = SEARCH_DITHER * curve.level_variance();
         curve.centre.at_least(0.1)
             * (for_slope.at_most(MAX_DITHER[0]) + for_level.at_most(MAX_DITHER[1]))
@@ -135,10 +142,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             if learner.watch.is_moving() != was_moving {
                 log_phase!(slot.number, if was_moving { Phase::Steady } else { Phase::Moving });
             }
-            let stride = STRIDE_AN_ARRIVAL * learner.curve.rate * block.exposure[0];
-            learner
-                .curve
-                .recentre(self.feedback.planned.at(queue), stride.within(STRIDES[0], STRIDES[1]));
+
+            // A queue that is closed by its own backlog will reopen where it was.
+            if was_open || learner.waiting == 0 {
+                let stride = STRIDE_AN_ARRIVAL * learner.curve.rate * block.exposure[0];
+                learner.curve.recentre(
+                    self.feedback.planned.at(queue),
+                    stride.within(STRIDES[0], STRIDES[1]),
+                );
+            }
 
             let by_coin = learner.watch.is_moving() || side_drift > 0.0;
             let dither = learner.dither(by_coin);

@@ -8,6 +8,7 @@ mod belief;
 mod change;
 mod curve;
 mod feedback;
+mod layout;
 mod learning;
 mod plan;
 mod steering;
@@ -15,21 +16,28 @@ mod tally;
 
 use crate::error::Error;
 use crate::market::Market;
-use crate::math::{self, Bound};
+use crate::math;
 use crate::policy::{Claim, Policy, Slot};
 use crate::queue::ArrivalKind;
 use crate::random::{Coins, Random};
 use crate::status::{Estimate, LinkStatus, Phase, QueueStatus, Status};
 use crate::table::Table;
-use curve::Curve;
+use change::Watch;
+
+use curve::FIRST_GUESS;
 use feedback::Feedback;
 use learning::Learner;
 use plan::Plan;
 use tally::Tally;
 
-/// The stages of a block, one a slot. Learning takes a third of the queues in each of its three.
-const LEARNING_STAGES: u8 = 3;
-const GROUPING_STAGE: u8 = LEARNING_STAGES + 4;
+/// Less serves losing links more often, and more lets a party wait longer.
+const PATIENCE: u32 = 4096;
+/// Passes over the links in each plan, which starts from the last one's flows.
+const SWEEPS: usize = 4;
+/// The stages of a block, one a slot. Learning takes a sixth of the queues in each of its six.
+const LEARNING_STAGES: u8 = 6;
+const PLANNING_STAGE: u8 = LEARNING_STAGES;
+const GROUPING_STAGE: u8 = PLANNING_STAGE + 1;
 const STEERING_STAGE: u8 = GROUPING_STAGE + 1;
 /// The shortest and the longest block. Longer ones cost less work, and notice a change later.
 const BLOCK_SLOTS: [u8; 2] = [STEERING_STAGE + 1, 192];
@@ -39,7 +47,8 @@ const BLOCK_SLOTS: [u8; 2] = [STEERING_STAGE + 1, 192];
 /// It has measurements behind it, and no proof.
 #[derive(Clone, Debug)]
 pub struct Adaptive<const Q: usize, const L: usize> {
-    patience: u32,
+    /// `None` for the default, so that a new controller is all zeros and costs no flash.
+    patience: Option<u32>,
     /// Slots played, up to `learning::LONGEST_MEMORY`.
     age: u32,
     plans: u64,
@@ -67,7 +76,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// The policy with its defaults, which need no tuning to a market.
     pub const fn new() -> Self {
         Self {
-            patience: 4096,
+            patience: None,
             age: 0,
             plans: 0,
             stage: 0,
@@ -90,12 +99,13 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// whatever they lose. The default is 4,096, and it may be noticed up to 400 slots late.
     #[must_use]
     pub const fn patience(mut self, slots: u32) -> Self {
-        self.patience = slots;
+        self.patience = Some(slots);
         self
     }
 
     /// Replaces what has been learned of a queue's curve with the truth, given as the rate at each
-    /// openness. It is for a policy that wraps this one to measure what learning costs.
+    /// openness. The simulator measures the cost of learning with it; it is no part of the API.
+    #[doc(hidden)]
     pub fn tell(&mut self, queue: usize, rate_at: impl Fn(f32) -> f32) {
         if let Some(learner) = self.learners.get_mut(queue) {
             learner.curve.recentre(self.feedback.planned.at(queue), 0.1);
@@ -115,18 +125,19 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                     self.end_block(&slot, queue);
                 }
             }
+            PLANNING_STAGE => (0..SWEEPS).for_each(|_| self.plan.sweep(slot.market)),
             GROUPING_STAGE => self.form_groups(slot.market),
-            STEERING_STAGE => self.steer(slot.market),
-            _ => self.plan.sweep(slot.market),
+            _ => self.steer(slot.market),
         }
     }
 
-    fn phase(&self, market: &Market<Q, L>) -> Phase {
-        if market.queues().any(|queue| self.learners[queue].watch.is_moving()) {
-            Phase::Moving
-        } else {
-            Phase::Steady
-        }
+    #[inline(always)]
+    fn is_overdue(&self, stalled: u32) -> bool {
+        stalled >= self.patience.unwrap_or(PATIENCE)
+    }
+
+    fn watches(&self, market: &Market<Q, L>) -> impl Iterator<Item = &Watch> {
+        self.learners.iter().take(market.queue_count()).map(|learner| &learner.watch)
     }
 }
 
@@ -138,7 +149,7 @@ impl<const Q: usize, const L: usize> Default for Adaptive<Q, L> {
 
 impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     fn check(&self, _arrivals: ArrivalKind) -> Result<(), Error> {
-        if self.patience == 0 {
+        if self.patience == Some(0) {
             return Err(Error::Setting { name: "patience", accepts: "at least 1" });
         }
         Ok(())
@@ -149,16 +160,21 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
             (0, 0, 0, BLOCK_SLOTS[0], false);
         (self.random, self.coins) = (Random::seeded(seed), Coins::TAILS);
         self.side_drift = [0.0; 2];
+        self.feedback.is_simple = false;
+        // Unused places divide by their centres too.
+        self.tally.centre.fill(1.0);
         self.plan.flows.fill(0.0);
         self.feedback.tolls.fill(0.0);
         for queue in market.queues() {
-            let curve = Curve::first_guess(market.start[queue]);
-            self.learners[queue] = Learner { curve, ..Learner::EMPTY };
+            self.learners[queue] = Learner::EMPTY;
+            let curve = &mut self.learners[queue].curve;
+            curve.begin(market.start(queue).unwrap_or(FIRST_GUESS), FIRST_GUESS);
             self.tally.take(queue);
-            self.tally.aim(queue, &curve);
+            self.tally.aim(queue, curve);
             self.tally.coin_part[queue] = 0.0;
             (self.plan.scarcity[queue], self.reserve_rate[queue], self.credit[queue]) =
                 (0.0, 0.0, 0.0);
+            (self.plan.marginals[queue], self.plan.resistances[queue]) = (0.0, 1.0);
             self.feedback.sides[queue] = market.sign(queue);
             self.feedback.rest(queue, curve.centre);
         }
@@ -201,26 +217,28 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         Claim {
             reserved: ((self.feedback.tolls.at(link) - self.credit.at(queue))
                 * self.reserve_rate.at(queue)) as u32,
-            overdue: if stalled >= self.patience { stalled } else { 0 },
+            overdue: if self.is_overdue(stalled) { stalled } else { 0 },
         }
     }
 
     fn describe(&self, market: &Market<Q, L>, status: &mut Status) {
-        let last_change = market.queues().map(|queue| self.learners[queue].watch.last_change).max();
-        (status.phase, status.iteration) = (self.phase(market), self.plans);
+        let last_change = self.watches(market).map(|watch| watch.last_change).max();
+        status.phase =
+            if self.watches(market).any(Watch::is_moving) { Phase::Moving } else { Phase::Steady };
+        status.iteration = self.plans;
         status.last_change = last_change.filter(|&slot| slot > 0);
     }
 
     fn describe_queue(&self, market: &Market<Q, L>, queue: usize, status: &mut QueueStatus) {
         let Learner { curve, watch, .. } = self.learners.at(queue);
         status.target_rate = self.plan.rate(market, queue);
-        status.target_price = market.price(queue, self.feedback.planned.at(queue).within(0.0, 1.0));
+        status.target_price = market.price(queue, self.feedback.planned.at(queue));
         status.estimate = Some(Estimate {
             price: market.price(queue, curve.centre),
             rate: curve.rate,
-            rate_error: curve.rate * math::sqrt(curve.level_variance()),
+            rate_error: curve.rate * math::rough_sqrt(curve.level_variance()),
             elasticity: curve.elasticity,
-            elasticity_error: math::sqrt(curve.elasticity_variance()),
+            elasticity_error: math::rough_sqrt(curve.elasticity_variance()),
             last_change: Some(watch.last_change).filter(|&slot| slot > 0),
         });
     }

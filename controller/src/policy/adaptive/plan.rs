@@ -71,7 +71,7 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         Self { flows: [0.0; L], marginals: [0.0; Q], resistances: [0.0; Q], scarcity: [0.0; Q] };
 
     pub(super) fn rate(&self, market: &Market<Q, L>, queue: usize) -> f32 {
-        market.graph.total(queue, |link| self.flows.at(link))
+        market.graph.total(queue, &self.flows)
     }
 
     /// Takes on a queue's new tangent. `limit` is the most that it can bring, or with `is_forced`
@@ -91,7 +91,11 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         let scarcity = scarcity.within(if is_forced { -MAX_VALUE } else { 0.0 }, MAX_VALUE);
         self.scarcity.put(queue, scarcity);
         self.resistances.put(queue, resistance);
-        self.marginals.put(queue, tangent.marginal - scarcity - (rate - tangent.rate) * resistance);
+        self.marginals.put(
+            queue,
+            (tangent.marginal - scarcity - (rate - tangent.rate) * resistance)
+                .within(-MAX_MARGINAL, MAX_MARGINAL),
+        );
     }
 
     /// Gives each link in turn its best flow.

@@ -1,5 +1,6 @@
 //! Turns a plan into the feedback's gains, and into tolls for the matcher.
 
+use super::change::MAX_SUM;
 use super::feedback::Pool;
 use super::learning::{LONGEST_MEMORY, dispersion};
 use super::plan::{MAX_VALUE, Tangent};
@@ -23,6 +24,9 @@ const KNEE: f32 = 1.4;
 const BARRIER_SHARE: f32 = 0.7;
 /// A toll keeps this many times the parties waiting whose shift would just cover it.
 const TOLL_CAUTION: f32 = 1.3;
+/// The share of its openness that an empty queue may give up to calm the market. At 1, a market
+/// that fell silent would close for good, and never see its parties return.
+const MOST_CALMING: f32 = 0.6;
 /// A block ends sooner than it must once the busiest queue expects this many arrivals in it:
 /// at rest, and in a moving market.
 const BLOCK_ARRIVALS: [f32; 2] = [64.0, 32.0];
@@ -43,7 +47,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 toll * self.reserve_rate.at(ends[0]).at_least(self.reserve_rate.at(ends[1]));
             self.feedback.tolls[link] = if reserve < 1.0 { 0.0 } else { toll };
             if reserve < 1.0 {
-                let [first, second] = ends.map(|queue| root(group, queue));
+                let (first, second) = (root(group, ends[0]), root(group, ends[1]));
                 group.put(first.max(second), first.min(second) as u8);
             }
         }
@@ -93,14 +97,16 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             let calming = (pool_gain + own_gain) * (dispersion(market, learner.curve.rate) - 0.5);
 
             let feedback = &mut self.feedback;
+            let fluid = learner.curve.centre - tangent.leverage * (marginal - tangent.marginal);
             let planned =
-                learner.curve.centre - tangent.leverage * (marginal + calming - tangent.marginal);
+                fluid - (tangent.leverage * calming).at_most(MOST_CALMING * fluid.at_least(0.0));
             feedback.planned[queue] = planned.within(-MAX_VALUE, MAX_VALUE);
             feedback.leverage[queue] = tangent.leverage;
             feedback.pool_gain[queue] = market.sign(queue) * pool_gain;
             feedback.own_gain[queue] = own_gain;
-            feedback.knee[queue] =
-                KNEE * math::sqrt(0.5 * near_gain * near.variance / near.response);
+            feedback.knee[queue] = (KNEE
+                * math::rough_sqrt(0.5 * near_gain * near.variance / near.response))
+            .at_most(MAX_VALUE);
             let has_cap = market.caps[queue] != NO_CAP;
             feedback.barrier[queue] = if has_cap {
                 (BARRIER_SHARE * near.variance / near.response).at_most(MAX_VALUE)
@@ -108,9 +114,9 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 0.0
             };
             feedback.is_simple &= !has_cap && feedback.group[queue] == 0;
-            self.reserve_rate[queue] = TOLL_CAUTION / (pool_gain + own_gain);
+            self.reserve_rate[queue] = (TOLL_CAUTION / (pool_gain + own_gain)).at_most(MAX_SUM);
             self.credit[queue] = (holding_cost * learner.stalled as f32).at_most(MAX_VALUE);
-            self.steers |= learner.stalled >= self.patience;
+            self.steers |= self.is_overdue(learner.stalled);
             self.side_drift.update(usize::from(queue >= market.customers()), |drift| {
                 drift.at_least(learner.watch.drift())
             });
@@ -137,6 +143,6 @@ fn root<const Q: usize>(parents: &mut [u8; Q], mut queue: usize) -> usize {
 /// With no holding cost at all, queues would grow without bound. This one, in units of twice the
 /// price width, fades as t^(-3/4): regret then grows as t^(1/2) and queues as t^(1/4).
 fn least_holding_cost(pool: Pool, age: u32) -> f32 {
-    let root = math::sqrt(math::sqrt(pool.variance * age as f32 + 1.0));
+    let root = math::rough_sqrt(math::rough_sqrt(pool.variance * age as f32 + 1.0));
     LEAST_COST_SCALE * pool.variance / (root * root * root)
 }

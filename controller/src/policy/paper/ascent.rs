@@ -56,9 +56,8 @@ impl<const L: usize> Ascent<L> {
         distance: f32,
     ) -> f32 {
         region.centre_rate.at(queue)
-            + market
-                .graph
-                .total(queue, |link| self.offsets.at(link) + distance * self.vector.at(link))
+            + market.graph.total(queue, &self.offsets)
+            + distance * market.graph.total(queue, &self.vector)
     }
 
     /// Turns the direction into the point one gradient step from the iterate.

@@ -5,7 +5,7 @@
 use crate::math::Bound;
 
 /// The least openness that is posted. At zero the queue would close and its round never end.
-const LEAST_OPEN: f32 = 1e-6;
+pub(super) const LEAST_OPEN: f32 = 1e-6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Bisection {

@@ -5,6 +5,7 @@
 
 mod ascent;
 mod bisection;
+mod layout;
 mod projection;
 mod region;
 mod sampling;
@@ -14,7 +15,7 @@ mod settings;
 use crate::error::Error;
 use crate::market::Market;
 use crate::policy::{Policy, Slot};
-use crate::queue::ArrivalKind;
+use crate::queue::{ArrivalKind, Control};
 use crate::random::{Coins, Random};
 use crate::status::{LinkStatus, Phase, QueueStatus, Search, Status};
 use crate::table::Table;
@@ -130,7 +131,7 @@ impl<const Q: usize, const L: usize> Paper<Q, L> {
         for queue in market.queues() {
             let search = &mut self.searches[queue];
             if self.steps_taken == 0 {
-                search.begin_cold(market.start[queue], self.settings.start_reach);
+                search.begin_cold(market.start(queue), self.settings.start_reach);
             } else {
                 search.begin_around(
                     search.estimates[usize::from(phase == Phase::ProbingMinus)],
@@ -150,31 +151,31 @@ impl<const Q: usize, const L: usize> Paper<Q, L> {
 
     #[cold]
     fn end_round(&mut self, market: &Market<Q, L>) {
-        for queue in market.queues() {
-            let rate = self.sampler.arrived[queue] as f32 / self.sampler.kept[queue] as f32;
-            let too_many = rate > self.target_rate(market, queue);
-            let (_, posted) = market.prices.posted(queue, self.sampler.base[queue]);
-            self.searches[queue].cut(posted, too_many);
-        }
         self.round += 1;
-        if self.round < self.iteration.rounds {
-            self.begin_round(market);
+        let (is_last, mut profit) = (self.round >= self.iteration.rounds, 0.0);
+        for queue in market.queues() {
+            let target = self.target_rate(market, queue);
+            let too_many =
+                self.sampler.arrived[queue] as f32 > target * self.sampler.kept[queue] as f32;
+            let (_, posted) = market.prices.posted(queue, self.sampler.base[queue]);
+            let search = &mut self.searches[queue];
+            search.cut(posted, too_many);
+            if is_last {
+                let openness = search.midpoint();
+                search.estimates[usize::from(self.phase == Phase::ProbingMinus)] = openness;
+                profit +=
+                    target * (market.closing_profit(queue) - market.prices.width(queue) * openness);
+            }
+        }
+        if is_last {
+            self.end_probe(market, profit / ascent::profit_unit(market));
         } else {
-            self.end_probe(market);
+            self.begin_round(market);
         }
     }
 
-    fn end_probe(&mut self, market: &Market<Q, L>) {
-        let is_minus = self.phase == Phase::ProbingMinus;
-        let mut profit = 0.0;
-        for queue in market.queues() {
-            let openness = self.searches[queue].midpoint();
-            self.searches[queue].estimates[usize::from(is_minus)] = openness;
-            profit += self.target_rate(market, queue)
-                * (market.closing_profit(queue) - market.prices.width(queue) * openness);
-        }
-        profit /= ascent::profit_unit(market);
-        if is_minus {
+    fn end_probe(&mut self, market: &Market<Q, L>, profit: f32) {
+        if self.phase == Phase::ProbingMinus {
             self.ascent.step(market.graph.link_count(), &self.iteration, profit);
             self.steps_taken = self.steps_taken.saturating_add(1);
             self.projection.begin(self.settings.projection_sweeps);
@@ -206,6 +207,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
             self.settings.probe_limit * self.region.inner_radius,
         );
         self.searches.fill(Bisection::EMPTY);
+        self.ascent.offsets.fill(0.0);
         (self.ascent.drawn, self.ascent.plus_profit) = (0, 0.0);
         for link in 0..market.graph.link_count() {
             self.ascent.vector[link] = self.settings.start_flow - self.region.centre[link];
@@ -250,7 +252,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
         let ends = [market.price(queue, search.low), market.price(queue, search.high)];
         let [lowest, highest] = if queue < market.customers() { [ends[1], ends[0]] } else { ends };
         let cap = status.cap.unwrap_or(u32::MAX).min(self.limits.cap);
-        status.cap = Some(cap);
+        let is_ours = status.control == Control::Policy;
+        if is_ours {
+            status.cap = Some(cap);
+        }
         status.target_rate = self.target_rate(market, queue);
         status.target_price = market.price(queue, self.sampler.base.at(queue));
         status.search = Some(Search {
@@ -259,7 +264,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
             round: self.round,
             samples: self.sampler.kept.at(queue),
             samples_needed: self.iteration.samples,
-            nudged: self.sampler.at_base.at(queue) == 0 && status.waiting < cap,
+            nudged: is_ours && self.sampler.at_base.at(queue) == 0 && status.waiting < cap,
         });
     }
 

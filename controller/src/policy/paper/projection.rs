@@ -10,7 +10,7 @@ use crate::math::Bound;
 use crate::table::Table;
 
 /// Link visits in one slot, after which the queue in hand is finished and the rest waits.
-const WORK_PER_SLOT: usize = 24;
+const WORK_PER_SLOT: usize = 12;
 /// A sweep in which no multiplier moves by more than this, relative to its size, is the last.
 const TOLERANCE: f32 = 8e-7;
 /// Raising customers' multipliers and lowering servers' barely moves the offsets, and plain steps
@@ -138,7 +138,7 @@ impl<const Q: usize> Projection<Q> {
         }
         let mut shrink = 1.0f32;
         for queue in market.queues() {
-            let sum = market.graph.total(queue, |link| projected.at(link));
+            let sum = market.graph.total(queue, projected);
             let (low, high) = region.rate_bounds(queue, scale);
             if !sum.is_within(low, high) {
                 shrink = shrink.at_most(sum.within(low, high) / sum);
@@ -191,9 +191,7 @@ mod tests {
         while !projection.advance(&market, &region, scale, &point, &mut offsets) {}
         for queue in market.queues() {
             let (low, high) = region.rate_bounds(queue, scale);
-            assert!(
-                market.graph.total(queue, |link| offsets[link]).is_within(low - 1e-6, high + 1e-6)
-            );
+            assert!(market.graph.total(queue, &offsets).is_within(low - 1e-6, high + 1e-6));
         }
         assert!((0..links.len()).all(|link| offsets[link] >= region.floor(link, scale)));
         (0..links.len()).map(|link| region.centre[link] + offsets[link]).collect()

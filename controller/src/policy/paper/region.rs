@@ -23,14 +23,14 @@ impl<const Q: usize, const L: usize> Region<Q, L> {
         Self { centre: [0.0; L], centre_rate: [0.0; Q], min_rate: 0.0, inner_radius: 0.0 };
 
     pub(super) fn fit(&mut self, market: &Market<Q, L>, min_rate: f32) {
-        let degree = |queue: usize| market.graph.edges(queue).len() as f32;
+        let degree = |queue: usize| f32::from(market.graph.degree(queue));
         for (share, [customer, server]) in self.centre.iter_mut().zip(market.links()) {
             *share = 0.5 / degree(customer).at_least(degree(server));
         }
         // The centre's rates, (1 + min_rate) times these sums, must clear min_rate with room to spare.
-        let thinnest = market.queues().fold(0.5, |least: f32, queue| {
-            least.at_most(market.graph.total(queue, |link| self.centre.at(link)))
-        });
+        let thinnest = market
+            .queues()
+            .fold(0.5, |least: f32, queue| least.at_most(market.graph.total(queue, &self.centre)));
         let limit = thinnest / (1.0 - thinnest);
         self.min_rate = if min_rate < 0.9 * limit { min_rate } else { 0.5 * limit };
         self.inner_radius = 1.0;
@@ -39,7 +39,7 @@ impl<const Q: usize, const L: usize> Region<Q, L> {
             self.inner_radius = self.inner_radius.at_most(*centre);
         }
         for queue in market.queues() {
-            self.centre_rate[queue] = market.graph.total(queue, |link| self.centre.at(link));
+            self.centre_rate[queue] = market.graph.total(queue, &self.centre);
             let (low, high) = self.rate_bounds(queue, 1.0);
             self.inner_radius = self.inner_radius.at_most(high.at_most(-low) / degree(queue));
         }

@@ -6,6 +6,7 @@ use super::PaperSettings;
 use crate::MAX_WAITING;
 use crate::market::Market;
 use crate::math::{self, Bound};
+use crate::table::Table;
 
 /// Beyond this the paper's regret bound gains nothing, so only the cap follows gamma further.
 const BEST_GAMMA: f32 = 1.0 / 6.0;
@@ -30,17 +31,16 @@ impl Limits {
     pub(super) const EMPTY: Self = Self { cap: 0, nudge: 0.0, cap_rises_at: 0, due_at: 0 };
 
     pub(super) fn at_start(settings: &PaperSettings) -> Self {
-        let time = time(settings, 1);
-        let cap =
-            math::count_up(settings.cap_scale * libm::expf(settings.gamma * libm::logf(time)))
-                .min(MAX_WAITING);
-        let mut limits =
-            Self { cap, nudge: nudge(settings, 1), cap_rises_at: u64::MAX, due_at: u64::MAX };
-        if settings.horizon == 0 {
-            limits.cap_rises_at = limits.next_rise(settings);
-            limits.due_at = 2;
-        }
+        let cap = math::count_up(threshold(settings, 1)).min(MAX_WAITING);
+        let due_at = if settings.horizon == 0 { 2 } else { u64::MAX };
+        let mut limits = Self { cap, nudge: nudge(settings, 1), cap_rises_at: 0, due_at };
+        limits.schedule_rise(settings);
         limits
+    }
+
+    pub(super) fn schedule_rise(&mut self, settings: &PaperSettings) {
+        self.cap_rises_at = if settings.horizon == 0 { self.next_rise(settings) } else { u64::MAX };
+        self.due_at = self.due_at.min(self.cap_rises_at);
     }
 
     #[inline(always)]
@@ -52,7 +52,7 @@ impl Limits {
     pub(super) fn refresh(&mut self, settings: &PaperSettings, clock: u64) {
         if clock >= self.cap_rises_at {
             self.cap = self.next_cap();
-            self.cap_rises_at = self.next_rise(settings);
+            self.schedule_rise(settings);
         }
         self.nudge = nudge(settings, clock);
         let stale_at = clock.saturating_add(1 + clock / u64::from(REFRESH_DIVISOR));
@@ -146,10 +146,18 @@ fn time(settings: &PaperSettings, clock: u64) -> f32 {
     (if settings.horizon == 0 { clock } else { settings.horizon }) as f32
 }
 
+/// The paper's threshold, whose ceiling is the cap.
+#[inline(never)]
+pub(super) fn threshold(settings: &PaperSettings, clock: u64) -> f32 {
+    settings.cap_scale * libm::expf(settings.gamma * libm::logf(time(settings, clock)))
+}
+
+#[inline(never)]
 fn decay(settings: &PaperSettings, clock: u64) -> f32 {
     math::power(time(settings, clock), -settings.gamma.at_most(BEST_GAMMA))
 }
 
+#[inline(never)]
 fn nudge(settings: &PaperSettings, clock: u64) -> f32 {
     (settings.nudge_scale * math::sqrt(decay(settings, clock))).at_most(1.0)
 }
@@ -176,13 +184,14 @@ fn drift_bound<const Q: usize, const L: usize>(
     step_size: f32,
 ) -> f32 {
     let unit = super::ascent::profit_unit(market);
-    let floor =
-        market.queues().fold(f32::MAX, |floor, queue| floor.at_most(market.prices.lowest[queue]));
+    let floor = market
+        .queues()
+        .fold(f32::MAX, |floor, queue| floor.at_most(market.prices.lowest.at(queue)));
     let (mut estimation, mut gradient) = (0.0, 0.0);
     for queue in market.queues() {
         let slope = settings.price_lipschitz * market.prices.width(queue) / unit;
         estimation += slope * (1.0 + settings.rate_lipschitz);
-        gradient += market.graph.edges(queue).len() as f32
+        gradient += f32::from(market.graph.degree(queue))
             * (slope + (market.prices.highest[queue] - floor) / unit);
     }
     let links = market.graph.link_count() as f32;

@@ -101,12 +101,12 @@ impl PaperSettings {
     pub(super) fn check(&self) -> Result<(), Error> {
         let refuse =
             |name: &'static str, accepts: &'static str| Err(Error::Setting { name, accepts });
-        for (name, value) in self.shares() {
+        for &(name, value) in &self.shares() {
             if !value.is_within(0.001, 0.999) {
                 return refuse(name, "from 0.001 to 0.999");
             }
         }
-        for (name, value) in self.scales() {
+        for &(name, value) in &self.scales() {
             if !value.is_within(0.001, 1000.0) {
                 return refuse(name, "from 0.001 to 1000");
             }
@@ -126,7 +126,56 @@ impl PaperSettings {
         Ok(())
     }
 
-    pub(super) fn shares(&self) -> [(&'static str, f32); 4] {
+    /// Gives every setting as a word, for a snapshot's fingerprint. `None` is all ones.
+    pub(super) fn identify(&self, add: &mut dyn FnMut(u32)) {
+        let Self {
+            gamma,
+            horizon,
+            cap_scale,
+            nudge_scale,
+            accuracy_scale,
+            probe_scale,
+            probe_limit,
+            step_scale,
+            sample_scale,
+            reach_scale,
+            wide_until,
+            extra_rounds,
+            min_rate,
+            start_flow,
+            start_reach,
+            price_lipschitz,
+            rate_lipschitz,
+            projection_sweeps,
+        } = *self;
+        let always = [
+            gamma,
+            cap_scale,
+            nudge_scale,
+            accuracy_scale,
+            probe_scale,
+            probe_limit,
+            sample_scale,
+            min_rate,
+            start_flow,
+            start_reach,
+            price_lipschitz,
+            rate_lipschitz,
+        ];
+        always.iter().for_each(|value| add(value.to_bits()));
+        let optional = [
+            step_scale.map(f32::to_bits),
+            reach_scale.map(f32::to_bits),
+            wide_until,
+            extra_rounds.map(u32::from),
+        ];
+        optional.iter().for_each(|word| add(word.unwrap_or(u32::MAX)));
+        [horizon as u32, (horizon >> 32) as u32, projection_sweeps.into()]
+            .into_iter()
+            .for_each(add);
+    }
+
+    fn shares(&self) -> [(&'static str, f32); 4] {
         [
             ("probe_limit", self.probe_limit),
             ("min_rate", self.min_rate),
@@ -135,7 +184,7 @@ impl PaperSettings {
         ]
     }
 
-    pub(super) fn scales(&self) -> [(&'static str, f32); 8] {
+    fn scales(&self) -> [(&'static str, f32); 8] {
         [
             ("cap_scale", self.cap_scale),
             ("accuracy_scale", self.accuracy_scale),

@@ -1,0 +1,264 @@
+//! The calls on a running controller.
+
+use core::{ptr, slice};
+
+use controller::{Control, Error};
+
+use crate::code::{PricingCode, coded};
+use crate::create::Pricing;
+use crate::kernel::Kernel;
+use crate::pointers::{check, check_array, input, output};
+use crate::types::{PricingLinkStatus, PricingQueueStatus, PricingQuote, PricingStatus};
+
+unsafe fn read(
+    handle: *const Pricing,
+    call: impl FnOnce(&Pricing, &dyn Kernel) -> Result<(), PricingCode>,
+) -> PricingCode {
+    // SAFETY: `open` checks the handle, and the caller makes one call at a time.
+    coded(|| unsafe { Pricing::open(handle).and_then(|(header, kernel)| call(header, &*kernel)) })
+}
+
+unsafe fn change<E: Into<PricingCode>>(
+    handle: *mut Pricing,
+    call: impl FnOnce(&Pricing, &mut dyn Kernel) -> Result<(), E>,
+) -> PricingCode {
+    // SAFETY: as in `read`.
+    coded(|| unsafe {
+        Pricing::open(handle)
+            .and_then(|(header, kernel)| call(header, &mut *kernel).map_err(Into::into))
+    })
+}
+
+/// Writes this slot's quotes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_poll(
+    pricing: *const Pricing,
+    quotes: *mut PricingQuote,
+    queues: usize,
+) -> PricingCode {
+    unsafe {
+        read(pricing, |_, kernel| {
+            check_array(quotes, queues, kernel.poll().prices().len())?;
+            kernel
+                .poll()
+                .iter()
+                .enumerate()
+                .try_for_each(|(queue, quote)| output(quotes.add(queue), quote.into()))
+        })
+    }
+}
+
+/// Ends the slot, and writes the pairs matched on each link. Unless it is null, `arrived_closed`
+/// gets the parties that came to a closed queue; they were queued all the same.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_step(
+    pricing: *mut Pricing,
+    arrivals: *const u32,
+    queues: usize,
+    matched: *mut u32,
+    links: usize,
+    arrived_closed: *mut u64,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |header, kernel| {
+            check_array(matched, links, header.links)?;
+            check_array(arrivals, queues, kernel.poll().prices().len())?;
+            let wants_closed = !arrived_closed.is_null();
+            if wants_closed {
+                check(arrived_closed, 1)?;
+            }
+            let matches = kernel.step(input(arrivals, queues)?)?;
+            ptr::copy(matches.per_link().as_ptr(), matched, links);
+            if wants_closed { output(arrived_closed, matches.arrived_closed()) } else { Ok(()) }
+        })
+    }
+}
+
+/// Ends the slot for a host that does its own matching, and left these lengths `waiting`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_observe(
+    pricing: *mut Pricing,
+    arrivals: *const u32,
+    waiting: *const u32,
+    queues: usize,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel
+                .observe(input(arrivals, queues)?, input(waiting, queues)?)
+                .map_err(PricingCode::from)
+        })
+    }
+}
+
+/// Removes parties that left a queue unmatched.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_cancel(
+    pricing: *mut Pricing,
+    queue: usize,
+    count: u32,
+) -> PricingCode {
+    unsafe { change(pricing, |header, kernel| kernel.cancel(header.id(queue), count)) }
+}
+
+/// Corrects a queue's length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_waiting(
+    pricing: *mut Pricing,
+    queue: usize,
+    length: u32,
+) -> PricingCode {
+    unsafe { change(pricing, |header, kernel| kernel.set_waiting(header.id(queue), length)) }
+}
+
+/// Passes over slots that went by unseen.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_skip(pricing: *mut Pricing, slots: u64) -> PricingCode {
+    unsafe { change(pricing, |_, kernel| kernel.skip(slots)) }
+}
+
+/// Holds a queue at one price, and learns nothing of it meanwhile.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_pin(
+    pricing: *mut Pricing,
+    queue: usize,
+    price: f32,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |header, kernel| {
+            kernel.set_control(header.id(queue), Control::Pinned(price))
+        })
+    }
+}
+
+/// Holds a queue closed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_close(pricing: *mut Pricing, queue: usize) -> PricingCode {
+    unsafe {
+        change(pricing, |header, kernel| kernel.set_control(header.id(queue), Control::Closed))
+    }
+}
+
+/// Hands a pinned or closed queue back to the policy.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_release(pricing: *mut Pricing, queue: usize) -> PricingCode {
+    unsafe {
+        change(pricing, |header, kernel| kernel.set_control(header.id(queue), Control::Policy))
+    }
+}
+
+/// Changes a queue's cap. 0 lifts it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_max_queue(
+    pricing: *mut Pricing,
+    queue: usize,
+    length: u32,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |header, kernel| {
+            kernel.set_max_queue(header.id(queue), (length > 0).then_some(length))
+        })
+    }
+}
+
+/// Changes the cost of one party waiting one slot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_holding_cost(pricing: *mut Pricing, cost: f32) -> PricingCode {
+    unsafe { change(pricing, |_, kernel| kernel.set_holding_cost(cost)) }
+}
+
+/// Stops or resumes learning.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_frozen(pricing: *mut Pricing, frozen: bool) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel.set_frozen(frozen);
+            Ok::<_, Error>(())
+        })
+    }
+}
+
+/// Forgets all that was learned. Waiting parties and the operator's settings stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_reset_learning(pricing: *mut Pricing) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel.reset_learning();
+            Ok::<_, Error>(())
+        })
+    }
+}
+
+/// Writes what the controller is doing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_status(
+    pricing: *const Pricing,
+    status: *mut PricingStatus,
+) -> PricingCode {
+    unsafe { read(pricing, |_, kernel| output(status, kernel.status().into())) }
+}
+
+/// Writes one queue's state, and what the policy knows of it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_queue_status(
+    pricing: *const Pricing,
+    queue: usize,
+    status: *mut PricingQueueStatus,
+) -> PricingCode {
+    unsafe {
+        read(pricing, |header, kernel| {
+            output(status, kernel.queue_status(header.id(queue))?.into())
+        })
+    }
+}
+
+/// Writes what the policy plans for one link.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_link_status(
+    pricing: *const Pricing,
+    link: usize,
+    status: *mut PricingLinkStatus,
+) -> PricingCode {
+    unsafe { read(pricing, |_, kernel| output(status, kernel.link_status(link)?.into())) }
+}
+
+/// Writes a snapshot to `buffer`, and its size to `written`. If the buffer is too short, `written`
+/// gets the size needed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_save(
+    pricing: *const Pricing,
+    buffer: *mut u8,
+    bytes: usize,
+    written: *mut usize,
+) -> PricingCode {
+    unsafe {
+        read(pricing, |_, kernel| {
+            check(buffer, bytes)?;
+            let needed = match kernel.save(&mut []) {
+                Err(Error::ShortBuffer { needed }) => needed,
+                other => other?,
+            };
+            output(written, needed)?;
+            if bytes < needed {
+                return Err(PricingCode::ShortBuffer);
+            }
+            // A Rust slice may not be uninitialised.
+            buffer.write_bytes(0, needed);
+            Ok(kernel.save(slice::from_raw_parts_mut(buffer, needed)).map(drop)?)
+        })
+    }
+}
+
+/// Goes on from a snapshot of the same market and policy. Bytes after its end are ignored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_restore(
+    pricing: *mut Pricing,
+    snapshot: *const u8,
+    bytes: usize,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel.restore(input(snapshot, bytes)?).map_err(PricingCode::from)
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! What the real world does between slots: parties give up, slots are missed, operators step in.
+
+use super::Controller;
+use crate::MAX_WAITING;
+use crate::builder::check_holding_cost;
+use crate::error::Error;
+use crate::market::NO_CAP;
+use crate::math::Bound;
+use crate::policy::Policy;
+use crate::queue::{Control, QueueId};
+use crate::table::Table;
+
+/// Each of these brings the quotes up to date at once, in time that grows with the graph. Call
+/// them before [`poll`](Self::poll): a slot's arrivals are taken to answer the latest quotes.
+impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
+    /// Removes parties that left a queue unmatched.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::NotWaiting`].
+    pub fn cancel(&mut self, queue: QueueId, count: u32) -> Result<(), Error> {
+        let waiting = self.matcher.waiting.at(self.market.index(queue)?);
+        self.set_waiting(queue, waiting.checked_sub(count).ok_or(Error::NotWaiting(queue))?)
+    }
+
+    /// Corrects a queue's length. Any pairs that this makes are matched in the next step.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::QueueOverflow`].
+    pub fn set_waiting(&mut self, queue: QueueId, length: u32) -> Result<(), Error> {
+        let index = self.market.index(queue)?;
+        if length > MAX_WAITING {
+            return Err(Error::QueueOverflow(queue));
+        }
+        self.matcher.waiting.put(index, length);
+        self.unsettled = true;
+        self.refresh();
+        Ok(())
+    }
+
+    /// Passes over slots that went by unseen. Stepping through them with no arrivals would teach
+    /// the policy that nobody comes.
+    ///
+    /// # Errors
+    /// [`Error::SlotOverflow`].
+    pub fn skip(&mut self, slots: u64) -> Result<(), Error> {
+        self.slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
+        self.policy.skip(slots);
+        self.refresh();
+        Ok(())
+    }
+
+    /// Pins a queue's price, closes it, or hands it back to the policy, which learns nothing of
+    /// it meanwhile. A pinned price is rounded to the price step, and the queue's `max_queue`
+    /// still closes it.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::PriceOutOfRange`].
+    pub fn set_control(&mut self, queue: QueueId, control: Control) -> Result<(), Error> {
+        let index = self.market.index(queue)?;
+        let prices = &self.market.prices;
+        let control = match control {
+            Control::Pinned(price)
+                if !price.is_within(prices.lowest.at(index), prices.highest.at(index)) =>
+            {
+                return Err(Error::PriceOutOfRange(queue));
+            }
+            Control::Pinned(price) => {
+                prices.pin(index, price).map_or(Control::Closed, Control::Pinned)
+            }
+            other => other,
+        };
+        self.market.controls.put(index, control);
+        self.market.note_exceptions();
+        self.refresh();
+        Ok(())
+    }
+
+    /// Changes or lifts a queue's cap. Parties already past it stay, and the queue is closed.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::ZeroMaxQueue`].
+    pub fn set_max_queue(&mut self, queue: QueueId, length: Option<u32>) -> Result<(), Error> {
+        let index = self.market.index(queue)?;
+        if length == Some(0) {
+            return Err(Error::ZeroMaxQueue(queue));
+        }
+        self.market.caps.put(index, length.unwrap_or(NO_CAP));
+        self.refresh();
+        Ok(())
+    }
+
+    /// Changes the cost of one party waiting one slot. The adaptive policy follows at its next
+    /// plan; the paper's policies do not use it.
+    ///
+    /// # Errors
+    /// [`Error::HoldingCost`].
+    pub fn set_holding_cost(&mut self, cost: f32) -> Result<(), Error> {
+        check_holding_cost(cost)?;
+        self.market.holding_cost = cost;
+        self.refresh();
+        Ok(())
+    }
+
+    /// Stops or resumes learning. Frozen prices still answer to queue lengths.
+    pub fn set_frozen(&mut self, frozen: bool) {
+        self.frozen = frozen;
+        self.refresh();
+    }
+
+    /// Makes the policy forget all that it has learned. Waiting parties, the slot number and the
+    /// operator's settings stay. Under the paper's policies it takes as long as one whole projection.
+    pub fn reset_learning(&mut self) {
+        if self.market.queue_count() > 0 {
+            self.policy.start(&self.market, self.seed);
+            self.refresh();
+        }
+    }
+}

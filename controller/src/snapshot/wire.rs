@@ -1,0 +1,240 @@
+//! Fields as little-endian 32-bit words.
+//!
+//! A state's layout is written once, in `layout!`, as a list of `pass` calls. The same list then
+//! saves, checks and loads, so the three cannot drift apart.
+
+use crate::queue::Control;
+use crate::status::Phase;
+
+/// The range of an integer that may hold any value.
+pub(crate) const ANY: [u32; 2] = [0, u32::MAX];
+
+/// Defines `write_fields` and `read_fields` from one body. Method calls in it borrow each field as they need.
+macro_rules! layout {
+    (|$this:ident, $wire:ident, $market:ident| $body:block) => {
+        fn write_fields(
+            &self,
+            $wire: &mut $crate::snapshot::Writer<'_>,
+            $market: &$crate::Market<Q, L>,
+        ) {
+            use $crate::snapshot::wire::{Put as _, PutAll as _};
+            let $this = self;
+            $body
+        }
+
+        fn read_fields(
+            &mut self,
+            $wire: &mut $crate::snapshot::Reader<'_>,
+            $market: &$crate::Market<Q, L>,
+        ) {
+            use $crate::snapshot::wire::{Take as _, TakeAll as _};
+            let $this = self;
+            $body
+        }
+    };
+}
+pub(crate) use layout;
+
+#[derive(Debug)]
+pub struct Writer<'a> {
+    pub(super) buffer: &'a mut [[u8; 4]],
+    pub(super) words: usize,
+}
+
+#[derive(Debug)]
+pub struct Reader<'a> {
+    pub(super) rest: &'a [[u8; 4]],
+    /// False on the first pass, which only checks.
+    pub(super) commits: bool,
+    pub(super) is_sound: bool,
+}
+
+/// An array as the snapshot has it, for checks across fields.
+#[derive(Clone, Copy)]
+pub(crate) struct Stored<'a>(&'a [[u8; 4]]);
+
+impl Writer<'_> {
+    #[inline(never)]
+    pub(crate) fn word(&mut self, word: u32) {
+        if let Some(place) = self.buffer.get_mut(self.words) {
+            *place = word.to_le_bytes();
+        }
+        self.words += 1;
+    }
+
+    /// A running state needs no checks.
+    #[inline(always)]
+    pub(crate) fn require(&mut self, _holds: impl FnOnce() -> bool) {}
+}
+
+impl Reader<'_> {
+    #[inline(never)]
+    pub(super) fn word(&mut self) -> u32 {
+        let word = self.rest.split_off_first();
+        self.is_sound &= word.is_some();
+        word.map_or(0, |&word| u32::from_le_bytes(word))
+    }
+
+    #[inline(always)]
+    pub(crate) fn require(&mut self, holds: impl FnOnce() -> bool) {
+        self.is_sound &= holds();
+    }
+}
+
+impl Stored<'_> {
+    #[inline(never)]
+    pub(crate) fn at<T: Field + Default>(self, index: usize) -> T {
+        T::read(&mut Reader {
+            rest: self.0.get(index..).unwrap_or_default(),
+            commits: false,
+            is_sound: true,
+        })
+        .unwrap_or_default()
+    }
+}
+
+pub(crate) trait Field: Copy {
+    /// What says whether a value is allowed.
+    type Rule: Copy;
+    fn write(self, wire: &mut Writer<'_>);
+    fn read(wire: &mut Reader<'_>) -> Option<Self>;
+    fn obeys(self, rule: Self::Rule) -> bool;
+}
+
+macro_rules! ranged {
+    ($($type:ty: $to_word:expr, $from_word:expr;)*) => {$(
+        impl Field for $type {
+            type Rule = [Self; 2];
+            fn write(self, wire: &mut Writer<'_>) {
+                wire.word($to_word(self));
+            }
+            fn read(wire: &mut Reader<'_>) -> Option<Self> {
+                $from_word(wire.word())
+            }
+            fn obeys(self, [low, high]: [Self; 2]) -> bool {
+                (low..=high).contains(&self)
+            }
+        }
+    )*};
+}
+
+ranged! {
+    u8: u32::from, |word| u8::try_from(word).ok();
+    u16: u32::from, |word| u16::try_from(word).ok();
+    u32: u32::from, Some;
+    f32: f32::to_bits, |word| Some(f32::from_bits(word));
+}
+
+impl Field for u64 {
+    type Rule = ();
+    fn write(self, wire: &mut Writer<'_>) {
+        wire.word(self as u32);
+        wire.word((self >> 32) as u32);
+    }
+    fn read(wire: &mut Reader<'_>) -> Option<Self> {
+        Some(u64::from(wire.word()) | u64::from(wire.word()) << 32)
+    }
+    fn obeys(self, (): ()) -> bool {
+        true
+    }
+}
+
+/// Values that are stored as their place in a list. The lists may only grow at the end.
+macro_rules! listed {
+    ($($type:ty: $values:expr;)*) => {$(
+        impl Field for $type {
+            type Rule = ();
+            fn write(self, wire: &mut Writer<'_>) {
+                wire.word($values.iter().position(|&value| value == self).map_or(u32::MAX, |place| place as u32));
+            }
+            fn read(wire: &mut Reader<'_>) -> Option<Self> {
+                $values.get(wire.word() as usize).copied()
+            }
+            fn obeys(self, (): ()) -> bool {
+                true
+            }
+        }
+    )*};
+}
+
+listed! {
+    bool: [false, true];
+    Phase: [Phase::Drawing, Phase::ProbingPlus, Phase::ProbingMinus, Phase::Projecting];
+}
+
+/// A pinned price, or one of two words that are no number.
+impl Field for Control {
+    type Rule = ();
+    fn write(self, wire: &mut Writer<'_>) {
+        wire.word(match self {
+            Self::Policy => u32::MAX,
+            Self::Closed => u32::MAX - 1,
+            Self::Pinned(price) => price.to_bits(),
+        });
+    }
+    fn read(wire: &mut Reader<'_>) -> Option<Self> {
+        Some(match wire.word() {
+            u32::MAX => Self::Policy,
+            0xffff_fffe => Self::Closed,
+            bits => Self::Pinned(f32::from_bits(bits)),
+        })
+    }
+    fn obeys(self, (): ()) -> bool {
+        true
+    }
+}
+
+pub(crate) trait Put: Field {
+    #[inline(always)]
+    fn pass(&self, wire: &mut Writer<'_>, _rule: Self::Rule) -> Self {
+        self.write(wire);
+        *self
+    }
+}
+
+pub(crate) trait Take: Field {
+    /// Returns the stored value, whether or not this pass keeps it.
+    #[inline(never)]
+    fn pass(&mut self, wire: &mut Reader<'_>, rule: Self::Rule) -> Self {
+        let stored = Self::read(wire).filter(|value| value.obeys(rule));
+        wire.is_sound &= stored.is_some();
+        let value = stored.unwrap_or(*self);
+        if wire.commits {
+            *self = value;
+        }
+        value
+    }
+}
+
+impl<T: Field> Put for T {}
+impl<T: Field> Take for T {}
+
+pub(crate) trait PutAll<T: Field> {
+    fn pass_first(&self, count: usize, wire: &mut Writer<'_>, rule: T::Rule) -> Stored<'static>;
+}
+
+pub(crate) trait TakeAll<T: Field> {
+    fn pass_first<'a>(&mut self, count: usize, wire: &mut Reader<'a>, rule: T::Rule) -> Stored<'a>;
+}
+
+impl<T: Field> PutAll<T> for [T] {
+    #[inline(always)]
+    fn pass_first(&self, count: usize, wire: &mut Writer<'_>, _rule: T::Rule) -> Stored<'static> {
+        write_all(self.get(..count).unwrap_or_default(), wire);
+        Stored(&[])
+    }
+}
+
+#[inline(never)]
+fn write_all<T: Field>(values: &[T], wire: &mut Writer<'_>) {
+    values.iter().for_each(|value| value.write(wire));
+}
+
+impl<T: Field> TakeAll<T> for [T] {
+    #[inline(never)]
+    fn pass_first<'a>(&mut self, count: usize, wire: &mut Reader<'a>, rule: T::Rule) -> Stored<'a> {
+        let stored = Stored(wire.rest);
+        self.iter_mut().take(count).for_each(|value| _ = Take::pass(value, wire, rule));
+        stored
+    }
+}

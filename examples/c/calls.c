@@ -1,0 +1,118 @@
+// Every call that main.c leaves out, and every kind of bad argument.
+#include <assert.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "pricing.h"
+
+#define GIVES(code, call) assert((call) == PRICING_CODE_##code)
+
+static PricingQueue side[64];
+static PricingLink links[64];
+
+static PricingMarket pairs(size_t count) {
+  for (uint32_t place = 0; place < 64; place++) {
+    side[place] = (PricingQueue){.lowest = 0, .highest = 2, .start_price = 1, .has_start_price = true};
+    links[place] = (PricingLink){place, place};
+  }
+  return (PricingMarket){side, count, side, count, links, count, .holding_cost = 0.01f};
+}
+
+static void creating(void) {
+  // Each size gets exactly its bytes from the heap, so that valgrind sees any overrun.
+  for (size_t count = 4; count <= 64; count *= 4) {
+    PricingMarket market = pairs(count);
+    size_t bytes = pricing_bytes(2 * count, count);
+    char *memory = malloc(bytes);
+    Pricing *pricing;
+    GIVES(NULL_POINTER, pricing_create_adaptive(NULL, bytes, &market, 0, &pricing));
+    GIVES(NULL_POINTER, pricing_create_adaptive(memory, bytes, NULL, 0, &pricing));
+    GIVES(NULL_POINTER, pricing_create_adaptive(memory, bytes, &market, 0, NULL));
+    GIVES(MISALIGNED, pricing_create_adaptive(memory + 4, bytes, &market, 0, &pricing));
+    GIVES(SHORT_BUFFER, pricing_create_adaptive(memory, bytes - 1, &market, 0, &pricing));
+    GIVES(SETTING, pricing_create_threshold(memory, bytes, &market, NAN, &pricing));
+    market.has_counts = true;
+    GIVES(OK, pricing_create_adaptive(memory, bytes, &market, 0, &pricing));
+    GIVES(NOT_SINGLE, pricing_create_probabilistic(memory, bytes, &market, 0, &pricing));
+    GIVES(OK, pricing_skip(pricing, 1));
+    market.links = NULL;
+    GIVES(NULL_POINTER, pricing_create_adaptive(memory, bytes, &market, 0, &pricing));
+    market.server_count = SIZE_MAX;
+    GIVES(TOO_LARGE, pricing_create_adaptive(memory, bytes, &market, 0, &pricing));
+    free(memory);
+  }
+}
+
+static void slots(Pricing *pricing) {
+  PricingQuote quotes[2];
+  uint32_t arrivals[3] = {1, 1}, matched[1];
+  uint64_t arrived_closed;
+  GIVES(NULL_POINTER, pricing_poll(NULL, quotes, 2));
+  GIVES(NULL_POINTER, pricing_poll(pricing, NULL, 2));
+  GIVES(WRONG_LENGTH, pricing_poll(pricing, quotes, 1));
+  GIVES(WRONG_LENGTH, pricing_step(pricing, arrivals, 3, matched, 1, NULL));
+  GIVES(WRONG_LENGTH, pricing_step(pricing, arrivals, 2, matched, 0, NULL));
+  GIVES(NULL_POINTER, pricing_step(pricing, arrivals, 2, NULL, 1, NULL));
+  GIVES(MISALIGNED, pricing_step(pricing, (void *)((char *)arrivals + 1), 2, matched, 1, NULL));
+  GIVES(NOT_SINGLE, pricing_step(pricing, (uint32_t[]){2, 0}, 2, matched, 1, NULL));
+  GIVES(WRONG_LENGTH, pricing_observe(pricing, arrivals, arrivals, SIZE_MAX));
+
+  GIVES(OK, pricing_pin(pricing, 0, 1.25f));
+  GIVES(OK, pricing_close(pricing, 1));
+  GIVES(OK, pricing_poll(pricing, quotes, 2));
+  assert(quotes[0].price == 1.25f && !quotes[0].closed && quotes[1].closed);
+  GIVES(OK, pricing_step(pricing, arrivals, 2, matched, 1, &arrived_closed));
+  assert(matched[0] == 1 && arrived_closed == 1);
+  GIVES(OK, pricing_release(pricing, 1));
+  GIVES(OK, pricing_observe(pricing, arrivals, (uint32_t[]){0, 0}, 2));
+}
+
+static void operations(Pricing *pricing) {
+  PricingStatus status;
+  PricingQueueStatus queue;
+  PricingLinkStatus link;
+  GIVES(UNKNOWN_QUEUE, pricing_close(pricing, 2));
+  GIVES(PRICE_OUT_OF_RANGE, pricing_pin(pricing, 0, NAN));
+  GIVES(OVERFLOW, pricing_set_waiting(pricing, 1, UINT32_MAX));
+  GIVES(OK, pricing_set_waiting(pricing, 1, 5));
+  GIVES(NOT_WAITING, pricing_cancel(pricing, 1, 6));
+  GIVES(OK, pricing_cancel(pricing, 1, 2));
+  GIVES(OK, pricing_set_max_queue(pricing, 1, 3));
+  GIVES(HOLDING_COST, pricing_set_holding_cost(pricing, -1));
+  GIVES(OK, pricing_set_holding_cost(pricing, 0.5f));
+  GIVES(OK, pricing_skip(pricing, 10));
+  GIVES(OK, pricing_set_frozen(pricing, true));
+  GIVES(OK, pricing_reset_learning(pricing));
+  GIVES(OK, pricing_status(pricing, &status));
+  assert(status.slot == 12 && status.frozen && status.holding_cost == 0.5f && status.arrived_closed == 1);
+  GIVES(OK, pricing_queue_status(pricing, 1, &queue));
+  assert(queue.waiting == 3 && queue.cap == 3 && queue.quote.closed && queue.estimate_price == 1);
+  GIVES(OK, pricing_link_status(pricing, 0, &link));
+  GIVES(UNKNOWN_LINK, pricing_link_status(pricing, 1, &link));
+}
+
+static void snapshots(Pricing *pricing) {
+  uint8_t snapshot[PRICING_SMALL_BYTES];
+  size_t bytes;
+  GIVES(SHORT_BUFFER, pricing_save(pricing, snapshot, 10, &bytes));
+  GIVES(OK, pricing_save(pricing, snapshot, bytes, &bytes));
+  GIVES(TRUNCATED_SNAPSHOT, pricing_restore(pricing, snapshot, bytes - 1));
+  GIVES(OK, pricing_restore(pricing, snapshot, bytes));
+  snapshot[40] ^= 1;
+  GIVES(CORRUPT_SNAPSHOT, pricing_restore(pricing, snapshot, bytes));
+}
+
+int main(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  PricingMarket market = pairs(1);
+  Pricing *pricing;
+  GIVES(BAD_HANDLE, pricing_skip((void *)memory, 1));
+  GIVES(OK, pricing_create_adaptive(memory, sizeof memory, &market, 0, &pricing));
+  creating();
+  slots(pricing);
+  operations(pricing);
+  snapshots(pricing);
+  assert(strcmp(pricing_message(PRICING_CODE_NULL_POINTER), "a pointer is null") == 0);
+  assert(strcmp(pricing_message(-1), "unknown code") == 0);
+}

@@ -1,0 +1,202 @@
+//! A harness that wraps the slot loop in everything that can go wrong, all mixed together.
+
+use controller::{Adaptive, ArrivalKind, Control, Controller, Error, MAX_WAITING, Paper, Persist};
+use proptest::prelude::*;
+
+use crate::invariants::assert_quotes_are_sound;
+use crate::snapshots::snapshot;
+use crate::support::cases;
+use crate::support::markets::{Crowd, L, Q, Spec, paper_settings, spec};
+
+/// Queues are numbered past the market's end too, and values run past what is allowed.
+#[derive(Clone, Debug)]
+enum Event {
+    Slots(u64, Crowd),
+    Burst(usize, u32),
+    OwnMatching,
+    Cancel(usize, u32),
+    Correct(usize, u32),
+    Outage(u64),
+    /// At this share of the price range.
+    Pin(usize, f32),
+    Hold(usize, Control),
+    Cap(usize, Option<u32>),
+    HoldingCost(f32),
+    Freeze(bool),
+    Reset,
+    Restart,
+}
+
+fn event() -> impl Strategy<Value = Event> {
+    let queue = || 0..Q;
+    let count =
+        || prop_oneof![8 => 0..6u32, 1 => MAX_WAITING - 2..MAX_WAITING + 2, 1 => Just(u32::MAX)];
+    prop_oneof![
+        10 => (1..250u64, Crowd::any()).prop_map(|(slots, crowd)| Event::Slots(slots, crowd)),
+        1 => (queue(), count()).prop_map(|(queue, count)| Event::Burst(queue, count)),
+        1 => Just(Event::OwnMatching),
+        2 => (queue(), count()).prop_map(|(queue, count)| Event::Cancel(queue, count)),
+        2 => (queue(), count()).prop_map(|(queue, count)| Event::Correct(queue, count)),
+        1 => prop_oneof![0..1000u64, 1u64 << 31..1 << 33, Just(u64::MAX)].prop_map(Event::Outage),
+        2 => (queue(), prop_oneof![-0.1f32..1.1, Just(0.0), Just(1.0), Just(f32::NAN)]).prop_map(|(queue, share)| Event::Pin(queue, share)),
+        4 => (queue(), prop::sample::select(&[Control::Closed, Control::Policy, Control::Policy][..])).prop_map(|(queue, control)| Event::Hold(queue, control)),
+        1 => (queue(), prop::option::of(count())).prop_map(|(queue, cap)| Event::Cap(queue, cap)),
+        1 => prop_oneof![0.0f32..1.0, any::<f32>(), Just(1e12), Just(f32::NAN)].prop_map(Event::HoldingCost),
+        1 => prop::bool::weighted(0.3).prop_map(Event::Freeze),
+        1 => Just(Event::Reset),
+        4 => Just(Event::Restart),
+    ]
+}
+
+struct Harness<P> {
+    spec: Spec,
+    policy: P,
+    controller: Controller<P, Q, L>,
+    /// Meets the same events, but is never restarted.
+    twin: Controller<P, Q, L>,
+    /// By queue: arrivals, less matched, less cancelled.
+    books: Vec<i64>,
+    dice: fastrand::Rng,
+}
+
+impl<P: Persist<Q, L> + Clone> Harness<P> {
+    fn run(spec: Spec, policy: P, events: &[Event]) {
+        let (controller, dice) = (spec.build(policy.clone()), fastrand::Rng::with_seed(spec.seed));
+        let mut harness = Self {
+            books: vec![0; spec.queues.len()],
+            twin: controller.clone(),
+            controller,
+            dice,
+            policy,
+            spec,
+        };
+        for event in events {
+            harness.meet(event);
+            harness.check();
+            assert_eq!(
+                snapshot(&harness.controller),
+                snapshot(&harness.twin),
+                "a restart left a mark"
+            );
+        }
+    }
+
+    fn check(&self) {
+        assert!(
+            self.controller
+                .waiting()
+                .iter()
+                .map(|&length| i64::from(length))
+                .eq(self.books.iter().copied()),
+            "parties were lost"
+        );
+        assert_quotes_are_sound(&self.spec, &self.controller);
+        assert_eq!(self.controller.poll(), self.twin.poll());
+    }
+
+    /// Makes the call on both controllers. A refusal must change nothing.
+    fn call<T: PartialEq + std::fmt::Debug>(
+        &mut self,
+        call: impl Fn(&mut Controller<P, Q, L>) -> Result<T, Error>,
+    ) -> Option<T> {
+        let result = call(&mut self.controller);
+        if result.is_err() {
+            assert_eq!(
+                snapshot(&self.controller),
+                snapshot(&self.twin),
+                "{result:?} changed the state"
+            );
+        }
+        assert_eq!(result, call(&mut self.twin));
+        result.ok()
+    }
+
+    fn step(&mut self, arrivals: &[u32]) {
+        if let Some(matched) =
+            self.call(|controller| Ok(controller.step(arrivals)?.per_link().to_vec()))
+        {
+            self.books
+                .iter_mut()
+                .zip(arrivals)
+                .for_each(|(books, &count)| *books += i64::from(count));
+            for (ends, count) in self.spec.ends().zip(matched) {
+                ends.iter().for_each(|&queue| self.books[queue] -= i64::from(count));
+            }
+        }
+        self.check();
+    }
+
+    fn meet(&mut self, event: &Event) {
+        let spec = self.spec.clone();
+        let queues = spec.queues.len();
+        match *event {
+            Event::Slots(slots, crowd) => (0..slots).for_each(|slot| {
+                let quotes: Vec<_> = self.controller.poll().iter().collect();
+                let arrivals = crowd.arrivals(&spec, slot, &quotes, &mut self.dice);
+                self.step(&arrivals);
+            }),
+            Event::Burst(queue, count) => self.step(
+                &(0..queues).map(|each| if each == queue { count } else { 0 }).collect::<Vec<_>>(),
+            ),
+            Event::OwnMatching => {
+                let waiting: Vec<u32> = (0..queues).map(|_| self.dice.u32(..4)).collect();
+                if self.call(|controller| controller.observe(&vec![1; queues], &waiting)).is_some()
+                {
+                    self.books = waiting.into_iter().map(i64::from).collect();
+                }
+            }
+            Event::Cancel(queue, count) => {
+                if self.call(|controller| controller.cancel(spec.id(queue), count)).is_some() {
+                    self.books[queue] -= i64::from(count);
+                }
+            }
+            Event::Correct(queue, length) => {
+                if self.call(|controller| controller.set_waiting(spec.id(queue), length)).is_some()
+                {
+                    self.books[queue] = length.into();
+                }
+            }
+            Event::Outage(slots) => _ = self.call(|controller| controller.skip(slots)),
+            Event::Pin(queue, share) => {
+                let side = &spec.queues[queue % queues];
+                let price = (1.0 - share) * side.lowest + share * side.highest;
+                self.meet(&Event::Hold(queue, Control::Pinned(price)));
+            }
+            Event::Hold(queue, control) => {
+                _ = self.call(|controller| controller.set_control(spec.id(queue), control))
+            }
+            Event::Cap(queue, cap) => {
+                _ = self.call(|controller| controller.set_max_queue(spec.id(queue), cap))
+            }
+            Event::HoldingCost(cost) => {
+                _ = self.call(|controller| controller.set_holding_cost(cost))
+            }
+            Event::Freeze(frozen) => [&mut self.controller, &mut self.twin]
+                .into_iter()
+                .for_each(|each| each.set_frozen(frozen)),
+            Event::Reset => [&mut self.controller, &mut self.twin]
+                .into_iter()
+                .for_each(Controller::reset_learning),
+            Event::Restart => {
+                let saved = snapshot(&self.controller);
+                self.controller = Spec { seed: !spec.seed, ..spec }.build(self.policy.clone());
+                self.controller.restore(&saved).unwrap();
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(128))]
+
+    #[test]
+    fn the_papers_policies(spec in spec(), settings in paper_settings(), nudges: bool, events in prop::collection::vec(event(), 60)) {
+        Harness::run(spec, if nudges { Paper::probabilistic(settings) } else { Paper::threshold(settings) }, &events);
+    }
+
+    #[test]
+    fn adaptive(spec in spec(), counts: bool, events in prop::collection::vec(event(), 60)) {
+        let arrivals = if counts { ArrivalKind::Counts } else { ArrivalKind::Single };
+        Harness::run(Spec { arrivals, ..spec }, Adaptive::new().patience(200), &events);
+    }
+}
