@@ -1,0 +1,95 @@
+//! A 3x3 market and a stand-in for its world, the same on a chip and on the host.
+
+#![cfg_attr(target_os = "none", no_std)]
+
+#[cfg(target_os = "none")]
+pub mod chip;
+
+use controller::{Builder, Controller, Link, Persist, Queue};
+
+pub const QUEUES: usize = 6;
+pub const LINKS: usize = 7;
+/// The run's slots before its snapshot, and after.
+pub const HALF: u32 = 50_000;
+/// Room for a snapshot of any policy.
+pub const SNAPSHOT_BYTES: usize = controller::AdaptiveController::<QUEUES, LINKS>::SNAPSHOT_BYTES;
+
+const SIDE: [Queue; 3] = [Queue::priced(0.0, 2.0); 3];
+const PAIRS: [Link; LINKS] = [
+    Link::new(0, 0),
+    Link::new(0, 1),
+    Link::new(0, 2),
+    Link::new(1, 0),
+    Link::new(1, 1),
+    Link::new(2, 1),
+    Link::new(2, 2),
+];
+pub const MARKET: Builder<'_> = Builder::new(&SIDE, &SIDE, &PAIRS).holding_cost(0.01).seed(1);
+
+/// The calls that are measured. An image with an idle one shows what the rest costs.
+pub trait Kernel {
+    fn install(&mut self) -> bool;
+    fn poll(&self) -> &[f32];
+    fn step(&mut self, arrivals: &[u32]) -> &[u32];
+    fn save(&self, buffer: &mut [u8]) -> usize;
+    fn restore(&mut self, snapshot: &[u8]) -> bool;
+}
+
+impl<P: Persist<QUEUES, LINKS>> Kernel for Controller<P, QUEUES, LINKS> {
+    fn install(&mut self) -> bool {
+        MARKET.install(self).is_ok()
+    }
+
+    fn poll(&self) -> &[f32] {
+        self.poll().prices()
+    }
+
+    fn step(&mut self, arrivals: &[u32]) -> &[u32] {
+        self.step(arrivals).map_or(&[], |matches| matches.per_link())
+    }
+
+    fn save(&self, buffer: &mut [u8]) -> usize {
+        self.save(buffer).unwrap_or(0)
+    }
+
+    fn restore(&mut self, snapshot: &[u8]) -> bool {
+        self.restore(snapshot).is_ok()
+    }
+}
+
+/// Plays half of the run, and returns a hash of every quote and match in it. `timed` wraps each
+/// call of the kernel, and hears whether that call ends a slot.
+pub fn play(
+    kernel: &mut dyn Kernel,
+    seed: u32,
+    mut timed: impl FnMut(bool, &mut dyn FnMut()),
+) -> u32 {
+    let (mut dice, mut hash) = (seed, 0u32);
+    let mut mix = |word: u32| hash = (hash ^ word).wrapping_mul(16_777_619).rotate_left(5);
+    for _ in 0..HALF {
+        timed(false, &mut || _ = core::hint::black_box(kernel.poll()));
+        let mut arrivals = [0; QUEUES];
+        for (queue, (arrival, price)) in arrivals.iter_mut().zip(kernel.poll()).enumerate() {
+            // Each party has a private value from 0 to 2. Positive floats order as their bits do,
+            // so no floating point is linked on the world's account.
+            dice = dice.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            let whole = dice | 1;
+            let value = (128 - 1 - whole.leading_zeros()) << 23
+                | (whole << whole.leading_zeros()) << 1 >> 9;
+            *arrival = u32::from(if queue < 3 {
+                value > price.to_bits()
+            } else {
+                value < price.to_bits()
+            });
+            mix(price.to_bits());
+        }
+        let mut matched = [u32::MAX; LINKS];
+        timed(true, &mut || {
+            if let Some(per_link) = kernel.step(&arrivals).first_chunk() {
+                matched = *per_link;
+            }
+        });
+        matched.into_iter().for_each(&mut mix);
+    }
+    hash
+}
