@@ -14,6 +14,7 @@ const LABEL_ROOM: i32 = 120;
 const THICKEST: f64 = 8.0;
 /// Up to this many links there is room to write each flow.
 const LABELLED_LINKS: usize = 10;
+const LABEL_SIZE: (i32, i32) = (44, 14);
 
 pub(super) fn flows(caption: &str, scenario: &Scenario, flows: &[f64]) -> Result<Figure> {
     let sides = [scenario.customers, scenario.queues.len() - scenario.customers];
@@ -38,12 +39,15 @@ pub(super) fn flows(caption: &str, scenario: &Scenario, flows: &[f64]) -> Result
                 pen.stroke_width((THICKEST * flow / largest).ceil().max(1.0) as u32),
             ))?;
         }
-        for (link, &flow) in
-            scenario.links.iter().zip(flows).filter(|_| flows.len() <= LABELLED_LINKS)
-        {
-            let [from, to] = link.map(node);
-            let spot = (from.0 + (to.0 - from.0) * 3 / 10, from.1 + (to.1 - from.1) * 3 / 10 - 8);
-            root.draw(&Text::new(number::rounded(flow, 2), spot, text(HPos::Center)))?;
+        if flows.len() <= LABELLED_LINKS {
+            let lines: Vec<_> = scenario.links.iter().map(|link| link.map(node)).collect();
+            for (spot, &flow) in label_spots(&lines).into_iter().zip(flows) {
+                let label = number::rounded(flow, 2);
+                let half = (label.len() as i32 * CHAR_WIDTH / 2 + 1, LABEL_SIZE.1 / 2);
+                let corners = [-1, 1].map(|sign| (spot.0 + sign * half.0, spot.1 + sign * half.1));
+                root.draw(&Rectangle::new(corners, WHITE.mix(0.85).filled()))?;
+                root.draw(&Text::new(label, spot, text(HPos::Center)))?;
+            }
         }
         for (place, queue) in scenario.queues.iter().enumerate() {
             let (x, y) = node(place);
@@ -57,6 +61,29 @@ pub(super) fn flows(caption: &str, scenario: &Scenario, flows: &[f64]) -> Result
     Ok(Figure { caption: caption.to_owned(), svg })
 }
 
+/// A point on each line: clear of the labels before it, and then as far from other lines as can be.
+fn label_spots(lines: &[[(i32, i32); 2]]) -> Vec<(i32, i32)> {
+    let along = |[from, to]: [(i32, i32); 2], percent: i32| {
+        (from.0 + (to.0 - from.0) * percent / 100, from.1 + (to.1 - from.1) * percent / 100)
+    };
+    let mut spots: Vec<(i32, i32)> = Vec::new();
+    for &line in lines {
+        let merit = |&percent: &i32| {
+            let (x, y) = along(line, percent);
+            let is_clear = |spot: &(i32, i32)| {
+                (spot.0 - x).abs() >= LABEL_SIZE.0 || (spot.1 - y).abs() >= LABEL_SIZE.1
+            };
+            let others = lines.iter().filter(|&&other| other != line);
+            (
+                spots.iter().all(is_clear),
+                others.map(|&other| (along(other, percent).1 - y).abs()).min(),
+            )
+        };
+        spots.push(along(line, (20..=80).step_by(5).max_by_key(merit).unwrap_or(50)));
+    }
+    spots
+}
+
 fn shortened(name: &str) -> String {
     let mut room = (LABEL_ROOM - 20) / CHAR_WIDTH;
     let fits = |c: &char| {
@@ -65,4 +92,23 @@ fn shortened(name: &str) -> String {
     };
     let kept: String = name.chars().take_while(fits).collect();
     if kept.len() < name.len() { kept + "…" } else { kept }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn labels_of_crossing_links_do_not_overlap() {
+        let lines: Vec<_> =
+            (0..9).map(|link| [(120, 64 * (link / 3)), (280, 64 * (link % 3))]).collect();
+        let spots = label_spots(&lines);
+        for (place, (x, y)) in spots.iter().enumerate() {
+            assert!(
+                spots[..place]
+                    .iter()
+                    .all(|spot| (spot.0 - x).abs() >= 44 || (spot.1 - y).abs() >= 14)
+            );
+        }
+    }
 }
