@@ -13,6 +13,7 @@ use crate::output::number;
 const PAPERS_RUNS: usize = 10;
 /// It prints its lines to three decimals.
 const PAPERS_ROUNDING: f64 = 0.0005;
+const MIDDLE_GAMMA: f64 = 1.0 / 8.0;
 
 pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
     bounds::growth(
@@ -98,18 +99,33 @@ pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
                 (gamma, fit::order(&outcome.runs[run % runs], figure))
             })
         };
-        let lines: Vec<[f64; 2]> = (0..runs).map(|run| fit::line(orders(run)).into()).collect();
-        for (part, term) in ["intercept", "slope"].into_iter().enumerate() {
-            let claim =
-                format!("trade-off: {term} of {name} exponent in gamma (paper: {})", papers[part]);
-            let fitted = Measured::mean(lines.iter().map(|line| line[part]))
-                .beside_sample(runs, PAPERS_RUNS);
+        let lines: Vec<(f64, f64)> = (0..runs).map(|run| fit::line(orders(run))).collect();
+        // A line is fixed by its height amid the data and its slope, whose errors are independent.
+        // The intercept lies far outside the data, and mostly repeats the slope's error.
+        let [height, slope] = [(1.0, MIDDLE_GAMMA), (0.0, 1.0)].map(|(first, second)| {
+            Measured::mean(lines.iter().map(|line| first * line.0 + second * line.1))
+                .beside_sample(runs, PAPERS_RUNS)
+        });
+        let parts = [
+            ("at gamma = 1/8", height, papers[0] + MIDDLE_GAMMA * papers[1]),
+            ("slope in gamma", slope, papers[1]),
+        ];
+        for (part, fitted, printed) in parts {
+            let claim = format!(
+                "trade-off: {name} exponent, {part} (paper: {})",
+                number::rounded(printed, 4)
+            );
             found.claims.push(fitted.between(
-                papers[part] - PAPERS_ROUNDING,
-                papers[part] + PAPERS_ROUNDING,
+                printed - PAPERS_ROUNDING,
+                printed + PAPERS_ROUNDING,
                 claim,
             ));
         }
+        let intercept = height.value - MIDDLE_GAMMA * slope.value;
+        found.remarks.push(format!(
+            "The line of {name} exponent is {intercept:.3} {:+.3} gamma, and the paper's {} {:+} gamma.",
+            slope.value, papers[0], papers[1]
+        ));
     };
     compare("regret's", |point| point.regret, [0.927, -1.484]);
     compare("the queue's", Point::avg_queue, [-0.011, 0.615]);
