@@ -4,6 +4,7 @@ Where rustup cannot add the targets, or QEMU is not installed, Debian's packages
 a cache folder outside the checkout. Nothing is installed on the system that way.
 """
 
+import contextlib
 import os
 import re
 import shutil
@@ -64,17 +65,24 @@ def has_targets(targets: list[str]) -> bool:
         return any(Path(output("rustc", "--print", "target-libdir", "--target", target).strip()).glob("libcore-*"))
 
     if not all(map(is_there, targets)) and shutil.which("rustup"):
-        subprocess.run(["rustup", "target", "add", *targets], check=False)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            subprocess.run(["rustup", "target", "add", *targets], check=False, timeout=90)
     return all(map(is_there, targets))
 
 
-def cargo(targets: list[str]) -> Tool:
-    """FIRMWARE_COMPILER=debian takes Debian's compiler even where rustup's would do."""
+def compiler(targets: list[str]) -> dict[str, str]:
+    """What cargo needs in its environment. FIRMWARE_COMPILER=debian takes Debian's even where rustup's would do."""
     if os.environ.get("FIRMWARE_COMPILER") != "debian" and has_targets(targets):
-        return Tool(["cargo"], {})
-    root, environment = unpack("rust", ["rustc-web", "rust-web-src", "libstd-rust-web-dev"])
+        return {}
+    root, environment = unpack("rust", ["rustc-web", "rust-web-clippy", "rust-web-src", "libstd-rust-web-dev"])
     sysroot = Path(output("rustc", "--print", "sysroot").strip())
     linker = next(sysroot.glob("lib/rustlib/*/bin/rust-lld"))
-    environment |= {"RUSTC": str(root / "usr/bin/rustc"), "RUSTC_BOOTSTRAP": "1"}
+    environment |= {"RUSTC": str(root / "usr/bin/rustc"), "RUSTC_BOOTSTRAP": "1", "CARGO_UNSTABLE_BUILD_STD": "core"}
     environment |= {f"CARGO_TARGET_{target.upper().replace('-', '_')}_LINKER": str(linker) for target in targets}
-    return Tool(["cargo", "-Zbuild-std=core"], environment)
+    return environment
+
+
+def clippy(compiler: dict[str, str]) -> dict[str, str]:
+    """Makes a build run clippy too, with warnings denied, for whichever compiler is in use."""
+    driver = Path(compiler["RUSTC"]).with_name("clippy-driver") if compiler else "clippy-driver"
+    return {"RUSTC_WORKSPACE_WRAPPER": str(driver), "CLIPPY_ARGS": "-Dwarnings"}
