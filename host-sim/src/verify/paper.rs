@@ -106,25 +106,27 @@ pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
             Measured::mean(lines.iter().map(|line| first * line.0 + second * line.1))
                 .beside_sample(runs, PAPERS_RUNS)
         });
+        // Caps are whole numbers, so the points zigzag about the line, and its height depends on
+        // which gammas are fitted. The paper does not list its own.
+        let zigzag = fit::scatter(sweep.outcomes().map(|(gamma, outcome)| {
+            (gamma, Measured::mean(outcome.runs.iter().map(|run| fit::order(run, figure))).value)
+        }));
+        let papers_height = papers[0] + MIDDLE_GAMMA * papers[1];
         let parts = [
-            ("at gamma = 1/8", height, papers[0] + MIDDLE_GAMMA * papers[1]),
-            ("slope in gamma", slope, papers[1]),
+            ("at gamma = 1/8", height, papers_height, PAPERS_ROUNDING + zigzag),
+            ("slope in gamma", slope, papers[1], PAPERS_ROUNDING),
         ];
-        for (part, fitted, printed) in parts {
+        for (part, fitted, printed, doubt) in parts {
             let claim = format!(
                 "trade-off: {name} exponent, {part} (paper: {})",
                 number::rounded(printed, 4)
             );
-            found.claims.push(fitted.between(
-                printed - PAPERS_ROUNDING,
-                printed + PAPERS_ROUNDING,
-                claim,
-            ));
+            found.claims.push(fitted.between(printed - doubt, printed + doubt, claim));
         }
         let intercept = height.value - MIDDLE_GAMMA * slope.value;
         found.remarks.push(format!(
-            "The line of {name} exponent is {intercept:.3} {:+.3} gamma, and the paper's {} {:+} gamma.",
-            slope.value, papers[0], papers[1]
+            "The line of {name} exponent is {intercept:.3} {:+.3} gamma, and the paper's {} {:+} gamma. At gamma = 1/8 this one is off the paper's by {:+.4}, and its points scatter about it by {zigzag:.4}.",
+            slope.value, papers[0], papers[1], height.value - papers_height
         ));
     };
     compare("regret's", |point| point.regret, [0.927, -1.484]);
