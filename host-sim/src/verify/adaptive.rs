@@ -11,16 +11,16 @@ use crate::experiment::{Experiment, Outcome};
 
 /// Each market's design target over a million slots, and the runs that its noise calls for.
 const TARGETS: [(&str, f64, u64); 10] = [
-    ("three-by-three", 38_900.0, 6),
-    ("cents", 3_890_000.0, 6),
+    ("three-by-three", 38_900.0, 2),
+    ("cents", 3_890_000.0, 2),
     ("curved", 175_000.0, 6),
     ("idle-link", 46_000.0, 6),
-    ("kinks", 121_000.0, 6),
-    ("thin", 5_800.0, 24),
-    ("busy", 368_000.0, 6),
-    ("city", 638_000.0, 2),
+    ("kinks", 121_000.0, 2),
+    ("thin", 5_800.0, 16),
+    ("busy", 368_000.0, 8),
+    ("city", 638_000.0, 5),
     ("shock", 36_600.0, 6),
-    ("nyc-day", 120_000.0, 6),
+    ("nyc-day", 120_000.0, 10),
 ];
 const SINGLE_LINK_TARGET: f64 = 5_500.0;
 
@@ -61,7 +61,8 @@ pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
         Arc::make_mut(&mut experiment.world).scenario.holding_cost = (horizon as f64).powf(-0.75);
         Ok(experiment)
     };
-    let sizes = [(10_000, 400), (100_000, 100), (MILLION, 20), (10 * MILLION, 10)];
+    // Most of this regret is a squared error of estimation, so it has a long tail.
+    let sizes = [(10_000, 1000), (100_000, 100), (MILLION, 40), (10 * MILLION, 20)];
     let outcomes = bench.run(&sizes.into_iter().map(experiment).collect::<Result<Vec<_>>>()?)?;
     let exponent =
         |figure: fn(&Outcome) -> f64| {

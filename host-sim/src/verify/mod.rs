@@ -60,13 +60,13 @@ type Check = fn(&Bench, &mut Verification) -> Result<()>;
 const CHECKS: &[(Check, u64)] = &[
     (paper::growth, 240),
     (paper::single_link, 120),
-    (paper::three_by_three, 480),
+    (paper::three_by_three, 420),
     (paper::trade_off, 180),
     (paper::lower_bound, 64),
-    (paper::sensitivity, 144),
+    (paper::sensitivity, 112),
     (paper::estimate_first, 105),
-    (adaptive::costs, 117),
-    (adaptive::growth, 134),
+    (adaptive::costs, 106),
+    (adaptive::growth, 260),
 ];
 
 pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {

@@ -52,10 +52,11 @@ pub(super) fn single_link(bench: &Bench, found: &mut Verification) -> Result<()>
     Ok(())
 }
 
-/// Costs here have a heavy tail, so the figures are medians.
+/// Costs here have a heavy tail, so the figures are medians. With 19 runs, the sign test can first
+/// leave out the best run and the worst.
 pub(super) fn three_by_three(bench: &Bench, found: &mut Verification) -> Result<()> {
     let outcomes =
-        bench.compare("three-by-three", &[Probabilistic, Threshold], 10 * MILLION, 22)?;
+        bench.compare("three-by-three", &[Probabilistic, Threshold], 10 * MILLION, 19)?;
     outcomes.iter().for_each(|outcome| bounds::cap(outcome, found));
     let saved = |holding_cost: f64| savings(&outcomes, holding_cost);
     for (holding_cost, papers) in [(0.01, 44.0), (0.005, 30.0)] {
@@ -160,20 +161,14 @@ pub(super) fn sensitivity(bench: &Bench, found: &mut Verification) -> Result<()>
         ("delta", "probe_scale", settings.probe_scale),
         ("eta", "step_scale", settings.step_scale.unwrap_or(0.2)),
     ];
+    let unchanged = &bench.compare("single-link", &[Probabilistic], MILLION, 16)?[0];
+    let cost = |run: &Run| run.end().cost(unchanged.holding_cost());
     for (symbol, setting, usual) in constants {
-        let sweep = bench.sweep(
-            Probabilistic,
-            setting,
-            &[1.0, 0.5, 2.0].map(|factor| factor * f64::from(usual)),
-            16,
-        )?;
-        let costs = |step: usize| {
-            let outcome = &sweep.steps[step].outcomes[0];
-            outcome.runs.iter().map(|run| run.end().cost(outcome.holding_cost()))
-        };
-        for (step, change) in [(1, "halved"), (2, "doubled")] {
-            let ratio =
-                Measured::mean(costs(step).zip(costs(0)).map(|(changed, usual)| changed / usual));
+        let values = [0.5, 2.0].map(|factor| factor * f64::from(usual));
+        let sweep = bench.sweep(Probabilistic, setting, &values, unchanged.experiment.runs)?;
+        for ((_, changed), change) in sweep.outcomes().zip(["halved", "doubled"]) {
+            let pairs = changed.runs.iter().zip(&unchanged.runs);
+            let ratio = Measured::mean(pairs.map(|(run, usual)| cost(run) / cost(usual)));
             found.claims.push(ratio.between(
                 0.5,
                 2.0,
