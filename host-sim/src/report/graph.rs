@@ -29,18 +29,18 @@ pub(super) fn flows(caption: &str, scenario: &Scenario, flows: &[f64]) -> Result
     };
     let text = |anchor: HPos| FONT.into_font().color(&INK).pos(Pos::new(anchor, VPos::Center));
     let largest = flows.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let lines: Vec<_> = scenario.links.iter().map(|link| link.map(node)).collect();
     let mut svg = String::new();
     {
         let root = SVGBackend::with_string(&mut svg, (WIDTH, height as u32)).into_drawing_area();
-        for (link, &flow) in scenario.links.iter().zip(flows) {
+        for (&line, &flow) in lines.iter().zip(flows) {
             let pen = if flow > 1e-3 * largest { colour(0).mix(0.45) } else { INK.mix(0.15) };
             root.draw(&PathElement::new(
-                link.map(node),
+                line,
                 pen.stroke_width((THICKEST * flow / largest).ceil().max(1.0) as u32),
             ))?;
         }
         if flows.len() <= LABELLED_LINKS {
-            let lines: Vec<_> = scenario.links.iter().map(|link| link.map(node)).collect();
             for (spot, &flow) in label_spots(&lines).into_iter().zip(flows) {
                 let label = number::rounded(flow, 2);
                 let half = (label.len() as i32 * CHAR_WIDTH / 2 + 1, LABEL_SIZE.1 / 2);

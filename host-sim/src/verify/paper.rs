@@ -7,7 +7,9 @@ use super::{Bench, MILLION, Verification, bounds, fit};
 use crate::engine::{Point, Run};
 use crate::experiment::Outcome;
 use crate::experiment::PolicyKind::{EstimateFirst, KnownCurves, Probabilistic, Threshold};
+use crate::metrics::Summary;
 use crate::output::number;
+use crate::sweep::Sweep;
 
 /// Each of the paper's figures is a mean of this many runs.
 const PAPERS_RUNS: usize = 10;
@@ -91,49 +93,58 @@ pub(super) fn three_by_three(bench: &Bench, found: &mut Verification) -> Result<
 pub(super) fn trade_off(bench: &Bench, found: &mut Verification) -> Result<()> {
     let gammas: Vec<f64> = (5..=10).map(|sixtieths| f64::from(sixtieths) / 60.0).collect();
     let sweep = bench.sweep(Probabilistic, "gamma", &gammas, 30)?;
-    let runs = sweep.steps[0].outcomes[0].runs.len();
-    let mut compare = |name: &str, figure: fn(&Point) -> f64, papers: [f64; 2]| {
-        // Nothing says that the paper's runs shared their luck across gammas, so these do not either.
-        let orders = |run: usize| {
-            let steps = sweep.outcomes().zip(run..);
-            steps.map(move |((gamma, outcome), run)| {
-                (gamma, fit::order(&outcome.runs[run % runs], figure))
-            })
-        };
-        let lines: Vec<(f64, f64)> = (0..runs).map(|run| fit::line(orders(run))).collect();
-        // A line is fixed by its height amid the data and its slope, whose errors are independent.
-        // The intercept lies far outside the data, and mostly repeats the slope's error.
-        let [height, slope] = [(1.0, MIDDLE_GAMMA), (0.0, 1.0)].map(|(first, second)| {
-            Measured::mean(lines.iter().map(|line| first * line.0 + second * line.1))
-                .beside_sample(runs, PAPERS_RUNS)
-        });
-        // Caps are whole numbers, so the points zigzag about the line, and its height depends on
-        // which gammas are fitted. The paper does not list its own.
-        let zigzag = fit::scatter(sweep.outcomes().map(|(gamma, outcome)| {
-            (gamma, Measured::mean(outcome.runs.iter().map(|run| fit::order(run, figure))).value)
-        }));
-        let papers_height = papers[0] + MIDDLE_GAMMA * papers[1];
-        let parts = [
-            ("at gamma = 1/8", height, papers_height, PAPERS_ROUNDING + zigzag),
-            ("slope in gamma", slope, papers[1], PAPERS_ROUNDING),
-        ];
-        for (part, fitted, printed, doubt) in parts {
-            let claim = format!(
-                "trade-off: {name} exponent, {part} (paper: {})",
-                number::rounded(printed, 4)
-            );
-            found.claims.push(fitted.between(printed - doubt, printed + doubt, claim));
-        }
-        let intercept = height.value - MIDDLE_GAMMA * slope.value;
-        found.remarks.push(format!(
-            "The line of {name} exponent is {intercept:.3} {:+.3} gamma, and the paper's {} {:+} gamma. At gamma = 1/8 this one is off the paper's by {:+.4}, and its points scatter about it by {zigzag:.4}.",
-            slope.value, papers[0], papers[1], height.value - papers_height
-        ));
-    };
-    compare("regret's", |point| point.regret, [0.927, -1.484]);
-    compare("the queue's", Point::avg_queue, [-0.011, 0.615]);
+    compare_line("regret's", &sweep, |point| point.regret, (0.927, -1.484), found);
+    compare_line("the queue's", &sweep, Point::avg_queue, (-0.011, 0.615), found);
     found.trade_off = Some(sweep);
     Ok(())
+}
+
+/// A line is fixed by its height amid the data and its slope, whose errors are independent. The
+/// intercept lies far outside the data, and mostly repeats the slope's error.
+fn compare_line(
+    name: &str,
+    sweep: &Sweep,
+    figure: fn(&Point) -> f64,
+    papers: (f64, f64),
+    found: &mut Verification,
+) {
+    let runs = sweep.first().runs as usize;
+    let orders: Vec<(f64, Vec<f64>)> = sweep
+        .outcomes()
+        .map(|(gamma, outcome)| {
+            (gamma, outcome.runs.iter().map(|run| fit::order(run, figure)).collect())
+        })
+        .collect();
+    // Nothing says that the paper's runs shared their luck across gammas, so these do not either.
+    let line_from = |first: usize| {
+        let steps = orders.iter().zip(first..);
+        fit::line(steps.map(|((gamma, by_run), run)| (*gamma, by_run[run % runs])))
+    };
+    let lines: Vec<(f64, f64)> = (0..runs).map(line_from).collect();
+    let height_of = |&(intercept, slope): &(f64, f64)| intercept + MIDDLE_GAMMA * slope;
+    let height = Measured::mean(lines.iter().map(height_of));
+    let slope = Measured::mean(lines.iter().map(|line| line.1));
+    // Caps are whole numbers, so the points zigzag about the line, and its height depends on
+    // which gammas are fitted. The paper does not list its own.
+    let zigzag = fit::scatter(
+        orders.iter().map(|(gamma, by_run)| (*gamma, Summary::of(by_run.iter().copied()).mean)),
+    );
+
+    let parts = [
+        ("at gamma = 1/8", height, height_of(&papers), PAPERS_ROUNDING + zigzag),
+        ("slope in gamma", slope, papers.1, PAPERS_ROUNDING),
+    ];
+    for (part, fitted, printed, doubt) in parts {
+        let claim =
+            format!("trade-off: {name} exponent, {part} (paper: {})", number::rounded(printed, 4));
+        let fitted = fitted.beside_sample(runs, PAPERS_RUNS);
+        found.claims.push(fitted.between(printed - doubt, printed + doubt, claim));
+    }
+    let intercept = height.value - MIDDLE_GAMMA * slope.value;
+    found.remarks.push(format!(
+        "The line of {name} exponent is {intercept:.3} {:+.3} gamma, and the paper's {} {:+} gamma. At gamma = 1/8 this one is off the paper's by {:+.4}, and its points scatter about it by {zigzag:.4}.",
+        slope.value, papers.0, papers.1, height.value - height_of(&papers)
+    ));
 }
 
 /// If the product fell even as the cube root of the nudge, an eightfold cut would halve it.
