@@ -1,10 +1,16 @@
-//! Checks a market's description and sets a controller up for it.
+//! A market's description, and the checks that it must pass.
 
-use crate::controller::Controller;
 use crate::error::Error;
 use crate::math::Bound;
-use crate::policy::Policy;
 use crate::queue::{ArrivalKind, Link, MAX_MONEY, Queue, QueueId};
+use crate::step::Step;
+
+/// The narrowest price range.
+const MIN_WIDTH: f32 = 1e-9;
+/// The narrowest range beside its prices' size: `f32` then still has about 1,000 prices in it.
+const MIN_RELATIVE_WIDTH: f32 = 1e-4;
+/// The most steps from zero to a price, so that `f32` tells neighbouring multiples apart.
+const MAX_STEPS: f32 = 1e6;
 
 /// A market's description. It borrows its lists, so it can be a `const` in flash.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +22,8 @@ pub struct Builder<'a> {
     pub(crate) links: &'a [Link],
     pub(crate) arrivals: ArrivalKind,
     pub(crate) holding_cost: f32,
+    pub(crate) match_value: f32,
+    pub(crate) hold: u32,
     pub(crate) seed: u64,
 }
 
@@ -28,6 +36,8 @@ impl<'a> Builder<'a> {
             links,
             arrivals: ArrivalKind::Single,
             holding_cost: 0.0,
+            match_value: 0.0,
+            hold: 1,
             seed: 0,
         }
     }
@@ -44,44 +54,23 @@ impl<'a> Builder<'a> {
         self
     }
 
+    /// Sets what a match is worth to the platform beyond its two prices. A cost is negative.
+    pub const fn match_value(mut self, value: f32) -> Self {
+        self.match_value = value;
+        self
+    }
+
+    /// A rail: the policy changes a price, or opens or closes a queue, only in slots whose number
+    /// is a multiple of `slots`. Caps and an operator's pin still act at once.
+    pub const fn hold(mut self, slots: u32) -> Self {
+        self.hold = slots;
+        self
+    }
+
     /// Seeds the policy's coins. The same seed and arrivals give the same quotes.
     pub const fn seed(mut self, seed: u64) -> Self {
         self.seed = seed;
         self
-    }
-
-    /// Makes a controller that runs `policy` on this market.
-    ///
-    /// # Errors
-    /// As [`install`](Self::install).
-    pub fn build<P: Policy<Q, L>, const Q: usize, const L: usize>(
-        &self,
-        policy: P,
-    ) -> Result<Controller<P, Q, L>, Error> {
-        let mut controller = Controller::new(policy);
-        self.install(&mut controller)?;
-        Ok(controller)
-    }
-
-    /// Starts `controller` afresh on this market, in place, so that a large one never passes
-    /// through the stack. The checks take time in the square of the number of links.
-    ///
-    /// # Errors
-    /// The first fault in the market or in the policy's settings.
-    pub fn install<P: Policy<Q, L>, const Q: usize, const L: usize>(
-        &self,
-        controller: &mut Controller<P, Q, L>,
-    ) -> Result<(), Error> {
-        if self.customers.len() + self.servers.len() > Q {
-            return Err(Error::TooManyQueues { capacity: Q });
-        }
-        if self.links.len() > L {
-            return Err(Error::TooManyLinks { capacity: L });
-        }
-        self.check()?;
-        controller.policy.check(self.arrivals)?;
-        controller.begin(self);
-        Ok(())
     }
 
     /// Every queue, customers first.
@@ -90,11 +79,31 @@ impl<'a> Builder<'a> {
         customers.chain((0..).map(QueueId::Server).zip(self.servers))
     }
 
-    fn check(&self) -> Result<(), Error> {
+    /// The name of a rail that is in use, if any is.
+    pub(crate) fn first_rail(&self) -> Option<&'static str> {
+        let of_queue = |(_, queue): (_, &Queue)| {
+            queue.always_open.then_some("always_open").or(queue.max_change.map(|_| "max_change"))
+        };
+        self.queues().find_map(of_queue).or((self.hold > 1).then_some("hold"))
+    }
+
+    pub(crate) fn check<const Q: usize, const L: usize>(&self) -> Result<(), Error> {
+        if self.customers.len() + self.servers.len() > Q {
+            return Err(Error::TooManyQueues { capacity: Q });
+        }
+        if self.links.len() > L {
+            return Err(Error::TooManyLinks { capacity: L });
+        }
         if self.customers.is_empty() || self.servers.is_empty() {
             return Err(Error::EmptyMarket);
         }
         check_holding_cost(self.holding_cost)?;
+        if !self.match_value.is_number_within(-MAX_MONEY, MAX_MONEY) {
+            return Err(Error::MatchValue);
+        }
+        if self.hold == 0 {
+            return Err(Error::Setting { name: "hold", accepts: "at least 1" });
+        }
         for (index, link) in self.links.iter().enumerate() {
             if link.customer >= self.customers.len() {
                 return Err(Error::UnknownQueue(QueueId::Customer(link.customer)));
@@ -107,7 +116,7 @@ impl<'a> Builder<'a> {
             }
         }
         for (id, queue) in self.queues() {
-            queue.check(id)?;
+            check_queue(id, queue)?;
             let reaches = |link: &Link| {
                 id == QueueId::Customer(link.customer) || id == QueueId::Server(link.server)
             };
@@ -120,5 +129,38 @@ impl<'a> Builder<'a> {
 }
 
 pub(crate) fn check_holding_cost(cost: f32) -> Result<(), Error> {
-    if cost.is_within(0.0, MAX_MONEY) { Ok(()) } else { Err(Error::HoldingCost) }
+    if cost.is_number_within(0.0, MAX_MONEY) { Ok(()) } else { Err(Error::HoldingCost) }
+}
+
+fn check_queue(id: QueueId, queue: &Queue) -> Result<(), Error> {
+    let Queue { lowest, highest, .. } = *queue;
+    let is_money = |price: f32| price.is_number_within(-MAX_MONEY, MAX_MONEY);
+    if !(is_money(lowest) && is_money(highest) && lowest < highest) {
+        return Err(Error::PriceRange(id));
+    }
+    let size = lowest.abs().at_least(highest.abs());
+    if highest - lowest < (size * MIN_RELATIVE_WIDTH).at_least(MIN_WIDTH) {
+        return Err(Error::NarrowPriceRange(id));
+    }
+    if queue.start_price.is_some_and(|price| !price.is_number_within(lowest, highest)) {
+        return Err(Error::PriceOutOfRange(id));
+    }
+    if queue.max_queue == Some(0) {
+        return Err(Error::ZeroMaxQueue(id));
+    }
+    let finest = size / MAX_STEPS;
+    let leaves_two_prices = |step: f32| {
+        let [first, last] = Step::of(step).counts_between(lowest, highest);
+        first < last
+    };
+    if let Some(step) = queue.price_step
+        && !(step.is_number_within(finest, MAX_MONEY) && leaves_two_prices(step))
+    {
+        return Err(Error::PriceStep(id));
+    }
+    let least_move = queue.price_step.unwrap_or(finest);
+    if queue.max_change.is_some_and(|change| !change.is_number_within(least_move, MAX_MONEY)) {
+        return Err(Error::MaxChange(id));
+    }
+    Ok(())
 }

@@ -81,6 +81,15 @@ pub enum Error {
     OtherMarket,
     /// The snapshot passes its checksum, but no controller could be in such a state.
     InvalidSnapshot,
+    /// The most that a price may change is not finite, or too small for it to move at all.
+    MaxChange(QueueId),
+    /// The match value is not finite, or is beyond 1e12.
+    MatchValue,
+    /// The policy cannot work within this rail.
+    RailUnsupported {
+        /// The rail's name.
+        rail: &'static str,
+    },
 }
 
 impl fmt::Display for Error {
@@ -113,6 +122,9 @@ impl fmt::Display for Error {
             Self::OtherPolicy => f.write_str("the snapshot is of another policy, or of other settings"),
             Self::OtherMarket => f.write_str("the snapshot is of another market"),
             Self::InvalidSnapshot => f.write_str("the snapshot holds an impossible state"),
+            Self::MaxChange(queue) => write!(f, "{queue}: max_change must be at least its price_step and a millionth of its prices, and at most 1e12"),
+            Self::MatchValue => f.write_str("the match value must be within 1e12 of zero"),
+            Self::RailUnsupported { rail } => write!(f, "the paper's policies must be free to move prices and close queues in any slot, so they cannot honour {rail}; use the adaptive policy"),
         }
     }
 }

@@ -37,6 +37,9 @@
 //!   [`restore`](Controller::restore).
 //! - [`Status`], [`QueueStatus`] and [`LinkStatus`] show what the policy is doing.
 //!
+//! Inside, each layer uses only those before it: the description (`queue`, `builder`), the checked
+//! `market`, then `matching` and the `board` of quotes, the `policy`, and the `controller`.
+//!
 //! # The contract
 //! There is no heap, clock, I/O, global state or unsafe code. Capacities are const generics. A
 //! slot's work is bounded by the size of the graph. Nothing panics: bad input gives an [`Error`]
@@ -58,6 +61,7 @@
 #[macro_use]
 mod log;
 
+mod board;
 mod builder;
 mod controller;
 mod error;
@@ -70,21 +74,22 @@ mod quotes;
 mod random;
 mod snapshot;
 mod status;
+mod step;
 mod table;
 
 pub use builder::Builder;
 pub use controller::Controller;
 pub use error::Error;
 pub use market::Market;
-pub use matching::Matches;
 #[doc(hidden)]
-pub use policy::Claim;
+pub use matching::Claim;
+pub use matching::Matches;
 pub use policy::adaptive::Adaptive;
 pub use policy::paper::{Paper, PaperSettings};
+pub use policy::persist::Persist;
 pub use policy::{Policy, Slot};
 pub use queue::{ArrivalKind, Control, Link, Queue, QueueId};
 pub use quotes::{Quote, Quotes};
-pub use snapshot::Persist;
 pub use status::{Estimate, LinkStatus, Phase, QueueStatus, Search, Status};
 
 /// A controller with the adaptive policy, for up to `Q` queues and `L` links.

@@ -2,7 +2,6 @@
 
 use crate::MAX_WAITING;
 use crate::market::{Edge, Graph, Market};
-use crate::policy::Claim;
 use crate::table::Table;
 
 /// What one slot's matching did.
@@ -27,6 +26,17 @@ impl<'a> Matches<'a> {
     }
 }
 
+/// How strongly a waiting queue claims a partner over one link.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Claim {
+    /// This many of the queue's parties are kept for better links, and do not count on this one.
+    pub reserved: u32,
+    /// If not zero, one party is served whatever the lengths and reserves, highest value first.
+    pub overdue: u32,
+}
+
 /// The queues, and the matches that last drew on them.
 #[derive(Clone, Debug)]
 pub(crate) struct Matcher<const Q: usize, const L: usize> {
@@ -44,18 +54,20 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         self.matched[..links].fill(0);
     }
 
-    /// Takes the queues in order. Each arrival leaves with a party from its longest compatible
+    /// Takes the queues in turn. Each arrival leaves with a party from its longest compatible
     /// queue, the earliest edge on a tie, or else waits. `note` hears of each queue's arrivals.
     #[inline(always)]
     pub(crate) fn admit(
         &mut self,
         market: &Market<Q, L>,
         arrivals: &[u32; Q],
+        takes_turns: bool,
         claim: impl Fn(usize, usize) -> Claim,
         mut note: impl FnMut(usize, u32),
     ) {
         market.for_each_nonzero(
             arrivals,
+            |turn| if takes_turns { market.graph.turn(turn) } else { turn },
             #[inline(always)]
             |queue| {
                 note(queue, arrivals.at(queue));

@@ -76,6 +76,8 @@ pub(crate) trait Bound: Copy {
     fn at_least(self, low: Self) -> Self;
     fn at_most(self, high: Self) -> Self;
     fn is_within(self, low: Self, high: Self) -> bool;
+    /// For input, which may be NaN: comparing that would raise the invalid-operation exception.
+    fn is_number_within(self, low: Self, high: Self) -> bool;
 
     #[inline(always)]
     fn within(self, low: Self, high: Self) -> Self {
@@ -97,6 +99,16 @@ impl Bound for f32 {
     #[inline(always)]
     fn is_within(self, low: f32, high: f32) -> bool {
         self >= low && self <= high
+    }
+
+    #[inline(never)]
+    fn is_number_within(self, low: f32, high: f32) -> bool {
+        // The bits of floats of one sign order as their sizes do, and NaN lies past infinity.
+        let rank = |x: f32| {
+            let size = (x.to_bits() & (u32::MAX >> 1)) as i32;
+            if x.is_sign_negative() { -size } else { size }
+        };
+        (rank(low)..=rank(high)).contains(&rank(self))
     }
 }
 

@@ -2,17 +2,8 @@
 
 use core::fmt;
 
-use crate::error::Error;
-use crate::math::{self, Bound};
-
 /// The largest price or holding cost, which leaves `f32` room for sums and squares.
 pub(crate) const MAX_MONEY: f32 = 1e12;
-/// The narrowest price range.
-const MIN_WIDTH: f32 = 1e-9;
-/// The narrowest range beside its prices' size: `f32` then still has about 1,000 prices in it.
-const MIN_RELATIVE_WIDTH: f32 = 1e-4;
-/// The most steps from zero to a price, so that `f32` tells neighbouring multiples apart.
-const MAX_STEPS: f32 = 1e6;
 
 /// Names one queue: its side, and its place in that side's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,15 +75,25 @@ pub struct Queue {
     pub(crate) start_price: Option<f32>,
     pub(crate) max_queue: Option<u32>,
     pub(crate) price_step: Option<f32>,
+    pub(crate) max_change: Option<f32>,
+    pub(crate) always_open: bool,
 }
 
 impl Queue {
     /// A queue priced from `lowest` to `highest`.
     ///
     /// A customer's highest price and a server's lowest is its *closing price*: posting it
-    /// closes the queue.
+    /// closes the queue, unless that is [`always_open`](Self::always_open).
     pub const fn priced(lowest: f32, highest: f32) -> Self {
-        Self { lowest, highest, start_price: None, max_queue: None, price_step: None }
+        Self {
+            lowest,
+            highest,
+            start_price: None,
+            max_queue: None,
+            price_step: None,
+            max_change: None,
+            always_open: false,
+        }
     }
 
     /// Starts learning from this price: today's, if there is one.
@@ -109,45 +110,27 @@ impl Queue {
         self
     }
 
-    /// Makes every quote a multiple of `step`.
+    /// Makes every quote a multiple of `step`. For a decimal step such as 0.01, a quote is the
+    /// `f32` nearest to the exact multiple.
     #[must_use]
     pub const fn price_step(mut self, step: f32) -> Self {
         self.price_step = Some(step);
         self
     }
 
-    pub(crate) fn check(&self, queue: QueueId) -> Result<(), Error> {
-        let size = self.lowest.abs().at_least(self.highest.abs());
-        if !(self.lowest >= -MAX_MONEY && self.lowest < self.highest && self.highest <= MAX_MONEY) {
-            return Err(Error::PriceRange(queue));
-        }
-        if self.highest - self.lowest < (size * MIN_RELATIVE_WIDTH).at_least(MIN_WIDTH) {
-            return Err(Error::NarrowPriceRange(queue));
-        }
-        if self.start_price.is_some_and(|price| !price.is_within(self.lowest, self.highest)) {
-            return Err(Error::PriceOutOfRange(queue));
-        }
-        if self.max_queue == Some(0) {
-            return Err(Error::ZeroMaxQueue(queue));
-        }
-        if let Some(step) = self.price_step {
-            let (first, last) = multiples_between(self.lowest, self.highest, step);
-            if !(step.is_within(size / MAX_STEPS, MAX_MONEY) && first < last) {
-                return Err(Error::PriceStep(queue));
-            }
-        }
-        Ok(())
+    /// A rail: the policy never closes the queue, and its closing price is an ordinary price.
+    /// Its `max_queue` or an operator can still close it.
+    #[must_use]
+    pub const fn always_open(mut self) -> Self {
+        self.always_open = true;
+        self
     }
-}
 
-/// The first and last whole number of steps in a range. An end that misses a multiple only by
-/// rounding, as 0.3 misses three steps of 0.1, counts as that multiple.
-pub(crate) fn multiples_between(lowest: f32, highest: f32, step: f32) -> (f32, f32) {
-    (-round_down(-lowest / step), round_down(highest / step))
-}
-
-#[inline(never)]
-fn round_down(steps: f32) -> f32 {
-    let nearest = math::round(steps);
-    if nearest - steps > 2.0 * f32::EPSILON * steps.abs() { nearest - 1.0 } else { nearest }
+    /// A rail: an open quote differs by at most `change` from the last slot's that was open, and
+    /// the first from the start price. An operator's pin is not held to it.
+    #[must_use]
+    pub const fn max_change(mut self, change: f32) -> Self {
+        self.max_change = Some(change);
+        self
+    }
 }

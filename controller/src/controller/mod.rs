@@ -3,15 +3,20 @@
 mod inspect;
 mod intake;
 mod operations;
+mod saving;
+mod setup;
 
 use crate::MAX_WAITING;
-use crate::builder::Builder;
+use crate::board::Board;
 use crate::error::Error;
 use crate::market::Market;
-use crate::matching::{Matcher, Matches};
-use crate::policy::{Claim, Policy, Slot};
-use crate::quotes::{Board, Quotes};
+use crate::matching::{Claim, Matcher, Matches};
+use crate::policy::{Policy, Slot};
+use crate::quotes::Quotes;
 use crate::table::Table;
+
+/// Queues that take turns draw new lots this often.
+const TURN_SLOTS: u64 = 128;
 
 /// Prices and matches a market of up to `Q` queues, both sides together, and `L` links.
 ///
@@ -36,7 +41,7 @@ pub struct Controller<P, const Q: usize, const L: usize> {
 }
 
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
-    /// A controller with no market yet, for a `static`. [`Builder::install`] gives it one.
+    /// A controller with no market yet, for a `static`. [`Builder::install`](crate::Builder::install) gives it one.
     pub const fn new(policy: P) -> Self {
         Self {
             policy,
@@ -79,7 +84,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         };
         if policy.steers_matching() {
             let claim = |link: usize, queue: usize| policy.claim(link, queue);
-            matcher.admit(market, arrivals, claim, note);
+            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim, note);
             matcher.settle(market, claim);
             self.unsettled = true;
         } else if L == 1 {
@@ -91,7 +96,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 self.unsettled = false;
                 matcher.settle(market, plain);
             }
-            matcher.admit(market, arrivals, plain, note);
+            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), plain, note);
         }
         self.end_slot(arrivals, arrived_closed);
         let per_link = &self.matcher.matched[..self.market.graph.link_count()];
@@ -118,16 +123,11 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         Ok(())
     }
 
-    pub(crate) fn begin(&mut self, builder: &Builder<'_>) {
-        self.market.adopt(builder);
-        if self.policy.serves_least_flexible_first() {
-            self.market.graph.sort_edges_by_flexibility();
+    /// The turns follow from the slot number alone, so a snapshot need not hold them.
+    fn draw_turns(&mut self) {
+        if L > 1 && self.policy.breaks_ties_fairly() {
+            self.market.draw_turns((self.slot / TURN_SLOTS) as u32);
         }
-        self.matcher.waiting.fill(0);
-        (self.slot, self.seed, self.arrived_closed) = (0, builder.seed, 0);
-        (self.frozen, self.unsettled) = (false, false);
-        self.policy.start(&self.market, self.seed);
-        self.refresh();
     }
 
     /// Brings the quotes up to date after a change between slots.
@@ -146,7 +146,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             learning: !self.frozen,
         };
         self.policy.offer(&slot, &mut self.board.openness);
-        self.board.post(&self.market, &self.matcher.waiting);
+        self.board.post(&self.market, &self.matcher.waiting, self.slot);
     }
 
     /// Learns and requotes.
@@ -156,7 +156,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             self.arrived_closed = self.arrived_closed.saturating_add(arrived_closed);
         }
         self.slot += 1;
-        self.board.hide_pins(&self.market);
+        if self.slot.is_multiple_of(TURN_SLOTS) {
+            self.draw_turns();
+        }
+        self.board.end_slot(&self.market);
         let slot = Slot {
             market: &self.market,
             number: self.slot,

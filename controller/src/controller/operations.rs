@@ -13,13 +13,19 @@ use crate::table::Table;
 /// Each of these brings the quotes up to date at once, in time that grows with the graph. Call
 /// them before [`poll`](Self::poll): a slot's arrivals are taken to answer the latest quotes.
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
-    /// Removes parties that left a queue unmatched.
+    /// Removes parties that left a queue unmatched. The adaptive policy learns from it how
+    /// impatient they are.
     ///
     /// # Errors
     /// [`Error::UnknownQueue`], [`Error::NotWaiting`].
     pub fn cancel(&mut self, queue: QueueId, count: u32) -> Result<(), Error> {
-        let waiting = self.matcher.waiting.at(self.market.index(queue)?);
-        self.set_waiting(queue, waiting.checked_sub(count).ok_or(Error::NotWaiting(queue))?)
+        let index = self.market.index(queue)?;
+        let left =
+            self.matcher.waiting.at(index).checked_sub(count).ok_or(Error::NotWaiting(queue))?;
+        if !self.frozen {
+            self.policy.cancel(index, count);
+        }
+        self.set_waiting(queue, left)
     }
 
     /// Corrects a queue's length. Any pairs that this makes are matched in the next step.
@@ -44,6 +50,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// [`Error::SlotOverflow`].
     pub fn skip(&mut self, slots: u64) -> Result<(), Error> {
         self.slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
+        self.draw_turns();
         self.policy.skip(slots);
         self.refresh();
         Ok(())
@@ -51,7 +58,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
 
     /// Pins a queue's price, closes it, or hands it back to the policy, which learns nothing of
     /// it meanwhile. A pinned price is rounded to the price step, and the queue's `max_queue`
-    /// still closes it.
+    /// still closes it. A pin overrides the rails at once; after its release they measure from it.
     ///
     /// # Errors
     /// [`Error::UnknownQueue`], [`Error::PriceOutOfRange`].
@@ -60,13 +67,11 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let prices = &self.market.prices;
         let control = match control {
             Control::Pinned(price)
-                if !price.is_within(prices.lowest.at(index), prices.highest.at(index)) =>
+                if !price.is_number_within(prices.lowest.at(index), prices.highest.at(index)) =>
             {
                 return Err(Error::PriceOutOfRange(queue));
             }
-            Control::Pinned(price) => {
-                prices.pin(index, price).map_or(Control::Closed, Control::Pinned)
-            }
+            Control::Pinned(price) => prices.pin(index, price),
             other => other,
         };
         self.market.controls.put(index, control);
@@ -85,6 +90,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             return Err(Error::ZeroMaxQueue(queue));
         }
         self.market.caps.put(index, length.unwrap_or(NO_CAP));
+        self.market.is_cap_replaced.put(index, true);
         self.refresh();
         Ok(())
     }
@@ -96,7 +102,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// [`Error::HoldingCost`].
     pub fn set_holding_cost(&mut self, cost: f32) -> Result<(), Error> {
         check_holding_cost(cost)?;
-        self.market.holding_cost = cost;
+        (self.market.holding_cost, self.market.is_cost_replaced) = (cost, true);
         self.refresh();
         Ok(())
     }

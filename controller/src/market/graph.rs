@@ -34,6 +34,8 @@ pub(crate) struct Graph<const Q: usize, const L: usize> {
     edges: [[Edge; 2]; L],
     /// Where each queue's edges start and end.
     spans: [[u16; 2]; Q],
+    /// The order in which arrivals are matched, customers first.
+    turns: [u8; Q],
     /// The most links at one queue.
     widest: u8,
 }
@@ -43,6 +45,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         ends: Vec::new(),
         edges: [[Edge { link: 0, neighbour: 0 }; 2]; L],
         spans: [[0; 2]; Q],
+        turns: [0; Q],
         widest: 0,
     };
 
@@ -55,6 +58,7 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         let mut places = self.edges.as_flattened_mut().iter_mut();
         let mut filled = 0;
         self.widest = 0;
+        self.turns = core::array::from_fn(|queue| queue as u8);
         for (queue, span) in (0u8..).zip(&mut self.spans) {
             let first = filled;
             for (link, &[customer, server]) in (0u16..).zip(&self.ends) {
@@ -71,22 +75,20 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         }
     }
 
-    /// Puts each queue's neighbours with the fewest links first. The sort is by insertion, which is
-    /// stable and small.
-    pub(crate) fn sort_edges_by_flexibility(&mut self) {
-        let links_at =
-            |edge: &Edge| self.spans.at(edge.neighbour())[1] - self.spans.at(edge.neighbour())[0];
-        for &[first, end] in &self.spans {
-            let edges =
-                self.edges.as_flattened_mut().get_mut(first.into()..end.into()).unwrap_or_default();
-            for mut place in 1..edges.len() {
-                while let Some([earlier, later]) = edges.get_mut(place.wrapping_sub(1)..=place)
-                    && links_at(earlier) > links_at(later)
-                {
-                    core::mem::swap(earlier, later);
-                    place -= 1;
-                }
-            }
+    /// Orders each side's turns, and each queue's neighbours: those with the fewest links first,
+    /// and among them by the lots of this `draw`. The result does not depend on earlier draws.
+    #[inline(never)]
+    pub(super) fn draw_turns(&mut self, customers: usize, queues: usize, draw: u32) {
+        let mut keys = [0u32; Q];
+        for (queue, key) in keys.iter_mut().enumerate().take(queues) {
+            *key = u32::from(self.degree(queue)) << 24 | lot(draw, queue);
+        }
+        for side in [0..customers, customers..queues] {
+            sort(self.turns.get_mut(side).unwrap_or_default(), |&queue| keys.at(queue.into()));
+        }
+        for &[first, end] in self.spans.iter().take(queues) {
+            let edges = self.edges.as_flattened_mut().get_mut(first.into()..end.into());
+            sort(edges.unwrap_or_default(), |edge| keys.at(edge.neighbour()));
         }
     }
 
@@ -98,6 +100,12 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     #[inline(always)]
     pub(crate) fn links(&self) -> impl ExactSizeIterator<Item = [usize; 2]> {
         self.ends.iter().map(|&[customer, server]| [customer.into(), server.into()])
+    }
+
+    /// The queue whose arrivals are matched in this turn.
+    #[inline(always)]
+    pub(crate) fn turn(&self, turn: usize) -> usize {
+        self.turns.at(turn).into()
     }
 
     /// The number of a queue's links.
@@ -142,5 +150,23 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     #[inline(never)]
     pub(crate) fn total(&self, queue: usize, values: &[f32; L]) -> f32 {
         self.edges(queue).iter().map(|edge| values.at(edge.link())).sum()
+    }
+}
+
+/// A number under 2^24 that looks random, and is no other queue's.
+fn lot(draw: u32, queue: usize) -> u32 {
+    let mix = |word: u32| (word ^ word >> 15).wrapping_mul(0x9e37_79b1);
+    mix(mix(mix(draw).wrapping_add(queue as u32))) >> 16 << 8 | queue as u32
+}
+
+/// By insertion, which is small and cannot panic.
+fn sort<T>(items: &mut [T], key: impl Fn(&T) -> u32) {
+    for mut place in 1..items.len() {
+        while let Some([earlier, later]) = items.get_mut(place.wrapping_sub(1)..=place)
+            && key(earlier) > key(later)
+        {
+            core::mem::swap(earlier, later);
+            place -= 1;
+        }
     }
 }

@@ -12,10 +12,12 @@ use crate::queue::{ArrivalKind, Control, QueueId};
 use crate::table::Table;
 use crate::{MAX_LINKS, MAX_QUEUES};
 pub(crate) use graph::{Edge, Graph};
-pub(crate) use prices::Prices;
+pub(crate) use prices::{AJAR, Prices};
 
 /// The cap of a queue that has none.
 pub(crate) const NO_CAP: u32 = u32::MAX;
+/// A match value beyond this many price widths outweighs any price, and would only overflow.
+const MOST_WIDTHS: f32 = 1e7;
 /// Up to this capacity a loop over every place beats one that counts the queues in use.
 const UNROLLED_CAPACITY: usize = 8;
 /// Vector instructions and dear branches go together. A microcontroller has neither, and wants its
@@ -32,6 +34,9 @@ pub struct Market<const Q: usize, const L: usize> {
     /// The most that one queue can get in a slot.
     pub(crate) most_arrivals: u32,
     pub(crate) holding_cost: f32,
+    match_value: f32,
+    /// The policy moves prices only in slots that are a multiple of this.
+    pub(crate) hold: u32,
     pub(crate) mean_width: f32,
     pub(crate) graph: Graph<Q, L>,
     pub(crate) prices: Prices<Q>,
@@ -39,7 +44,11 @@ pub struct Market<const Q: usize, const L: usize> {
     start: [f32; Q],
     pub(crate) caps: [u32; Q],
     pub(crate) controls: [Control; Q],
-    /// Whether any queue has a price step or is in an operator's hands.
+    /// Whether an operator has replaced each cap, and the holding cost, of the description.
+    pub(crate) is_cap_replaced: [bool; Q],
+    pub(crate) is_cost_replaced: bool,
+    pub(crate) has_rails: bool,
+    /// Whether there is a rail or a price step, or any queue is in an operator's hands.
     pub(crate) has_exceptions: bool,
 }
 
@@ -51,12 +60,17 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             queues: 0,
             most_arrivals: 0,
             holding_cost: 0.0,
+            match_value: 0.0,
+            hold: 0,
             mean_width: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
             start: [0.0; Q],
             caps: [0; Q],
             controls: [Control::Policy; Q],
+            is_cap_replaced: [false; Q],
+            is_cost_replaced: false,
+            has_rails: false,
             has_exceptions: false,
         }
     };
@@ -66,10 +80,13 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.customers = builder.customers.len() as u8;
         self.queues = self.customers + builder.servers.len() as u8;
         self.most_arrivals = if builder.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
-        self.holding_cost = builder.holding_cost;
+        (self.holding_cost, self.is_cost_replaced) = (builder.holding_cost, false);
+        (self.match_value, self.hold) = (builder.match_value, builder.hold);
+        self.has_rails = builder.first_rail().is_some();
         self.graph.connect(builder.customers.len(), builder.links);
         // A cap of zero keeps the unused places closed.
         self.caps.fill(0);
+        self.is_cap_replaced.fill(false);
         self.controls.fill(Control::Policy);
         for (index, (id, queue)) in (0..Q).zip(builder.queues()) {
             self.prices.set(index, id, queue);
@@ -84,11 +101,16 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     #[inline(never)]
     pub(crate) fn note_exceptions(&mut self) {
-        self.has_exceptions = false;
-        for queue in self.queues() {
-            self.has_exceptions |=
-                self.controls[queue] != Control::Policy || self.prices.step[queue] > 0.0;
-        }
+        let is_exception = |queue: usize| {
+            self.controls[queue] != Control::Policy || self.prices.step[queue].is_set()
+        };
+        self.has_exceptions = self.has_rails || self.queues().any(is_exception);
+    }
+
+    /// Whether `hold` lets the policy move prices in this slot.
+    #[inline(always)]
+    pub(crate) fn lets_prices_move(&self, slot: u64) -> bool {
+        self.hold <= 1 || slot.is_multiple_of(self.hold.into())
     }
 
     /// Gives each word that a snapshot's market must share with this one.
@@ -99,9 +121,9 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         for queue in self.queues() {
             // Adding zero turns -0.0 into 0.0.
             let Prices { lowest, highest, step, .. } = &self.prices;
-            [lowest, highest, step]
+            [lowest[queue], highest[queue], step[queue].size()]
                 .into_iter()
-                .for_each(|values| add((values[queue] + 0.0).to_bits()));
+                .for_each(|value| add((value + 0.0).to_bits()));
         }
         self.links().flatten().for_each(|queue| add(queue as u32));
     }
@@ -133,6 +155,11 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.holding_cost
     }
 
+    /// What a match is worth beyond its two prices.
+    pub fn match_value(&self) -> f32 {
+        self.match_value
+    }
+
     /// A queue's price at an openness from 0 to 1.
     pub fn price(&self, queue: usize, openness: f32) -> f32 {
         self.prices.price(queue, openness.within(0.0, 1.0))
@@ -157,28 +184,37 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         }
     }
 
-    /// Visits, in order, the queues whose count is not zero. Walking a mask costs one
-    /// hard-to-predict branch, where a test of each queue would cost one each.
+    /// Visits the queues whose count is not zero, in the order that `queue_at` gives. Walking a mask
+    /// costs one hard-to-predict branch, where a test of each queue would cost one each.
     #[inline(always)]
-    pub(crate) fn for_each_nonzero(&self, counts: &[u32; Q], mut visit: impl FnMut(usize)) {
+    pub(crate) fn for_each_nonzero(
+        &self,
+        counts: &[u32; Q],
+        queue_at: impl Fn(usize) -> usize,
+        mut visit: impl FnMut(usize),
+    ) {
         if !HAS_VECTORS {
-            for queue in self.lanes() {
-                if counts[queue] != 0 {
-                    visit(queue);
+            for place in self.lanes() {
+                if counts.at(queue_at(place)) != 0 {
+                    visit(queue_at(place));
                 }
             }
             return;
         }
         for first in self.lanes().step_by(32) {
             let mut mask = 0u32;
-            for queue in first..self.lanes().end.min(first + 32) {
-                mask |= u32::from(counts[queue] != 0) << (queue - first);
+            for place in first..self.lanes().end.min(first + 32) {
+                mask |= u32::from(counts.at(queue_at(place)) != 0) << (place - first);
             }
             while mask != 0 {
-                visit(first + mask.trailing_zeros() as usize);
+                visit(queue_at(first + mask.trailing_zeros() as usize));
                 mask &= mask - 1;
             }
         }
+    }
+
+    pub(crate) fn draw_turns(&mut self, draw: u32) {
+        self.graph.draw_turns(self.customers(), self.queue_count(), draw);
     }
 
     pub(crate) fn start(&self, queue: usize) -> Option<f32> {
@@ -193,9 +229,15 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     /// A queue's closing price as profit, counted from the first server's. What customers pay and
     /// servers get of a common floor cancels, and leaving it in would cost `f32` its precision.
+    /// Every match has one customer, so a customer's also holds the match value.
     pub(crate) fn closing_profit(&self, queue: usize) -> f32 {
-        self.sign(queue)
-            * (self.prices.closing.at(queue) - self.prices.closing.at(self.customers()))
+        let above_floor = self.prices.closing.at(queue) - self.prices.closing.at(self.customers());
+        let most = MOST_WIDTHS * self.mean_width;
+        if queue < self.customers() {
+            above_floor + self.match_value.within(-most, most)
+        } else {
+            -above_floor
+        }
     }
 
     pub(crate) fn id(&self, queue: usize) -> QueueId {

@@ -1,8 +1,12 @@
 //! Turns openness into prices and back.
 
-use crate::math::{self, Bound};
-use crate::queue::{Queue, QueueId, multiples_between};
+use crate::math::Bound;
+use crate::queue::{Control, Queue, QueueId};
+use crate::step::Step;
 use crate::table::Table;
+
+/// The openness of a queue that is open at its closing price.
+pub(crate) const AJAR: f32 = 1e-12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Prices<const Q: usize> {
@@ -12,8 +16,11 @@ pub(crate) struct Prices<const Q: usize> {
     pub(crate) closing: [f32; Q],
     /// The change in price from openness 0 to 1: negative for a customer.
     pub(crate) span: [f32; Q],
-    /// Zero where any price may be posted.
-    pub(crate) step: [f32; Q],
+    pub(crate) step: [Step; Q],
+    /// Whether the closing price is an ordinary price.
+    pub(crate) always_open: [bool; Q],
+    /// Zero where a price may change by any amount.
+    pub(crate) max_change: [f32; Q],
 }
 
 impl<const Q: usize> Prices<Q> {
@@ -22,7 +29,9 @@ impl<const Q: usize> Prices<Q> {
         highest: [0.0; Q],
         closing: [0.0; Q],
         span: [0.0; Q],
-        step: [0.0; Q],
+        step: [Step::NONE; Q],
+        always_open: [false; Q],
+        max_change: [0.0; Q],
     };
 
     pub(crate) fn set(&mut self, index: usize, id: QueueId, queue: &Queue) {
@@ -37,7 +46,9 @@ impl<const Q: usize> Prices<Q> {
         let span = widest - closing;
         let fits = (closing + span).is_within(queue.lowest, queue.highest);
         self.span.put(index, if fits { span } else { span * (1.0 - f32::EPSILON) });
-        self.step.put(index, queue.price_step.unwrap_or(0.0));
+        self.step.put(index, queue.price_step.map_or(Step::NONE, Step::of));
+        self.always_open.put(index, queue.always_open);
+        self.max_change.put(index, queue.max_change.unwrap_or(0.0));
     }
 
     #[inline(always)]
@@ -57,35 +68,74 @@ impl<const Q: usize> Prices<Q> {
     }
 
     #[inline(always)]
-    fn in_range(&self, queue: usize, price: f32) -> f32 {
+    pub(crate) fn in_range(&self, queue: usize, price: f32) -> f32 {
         price.within(self.lowest.at(queue), self.highest.at(queue))
     }
 
-    /// The price to post for an operator's, or `None` if that closes the queue.
-    pub(crate) fn pin(&self, queue: usize, price: f32) -> Option<f32> {
+    /// What comes of an operator's pinning this price.
+    pub(crate) fn pin(&self, queue: usize, price: f32) -> Control {
         let price = self.in_range(queue, price);
-        let (on_step, openness) = self.posted(queue, self.openness(queue, price));
-        (openness > 0.0).then_some(if self.step.at(queue) == 0.0 { price } else { on_step })
+        let is_open = self.always_open.at(queue) || self.openness(queue, price) > 0.0;
+        if is_open { Control::Pinned(self.open_price(queue, price)) } else { Control::Closed }
     }
 
-    /// The price that is really posted for an openness, and that price's own openness.
-    /// Rounding to the step never closes an open queue, nor opens a closed one.
-    pub(crate) fn posted(&self, queue: usize, openness: f32) -> (f32, f32) {
-        let wanted = self.price(queue, openness);
+    /// What a closed queue shows.
+    pub(crate) fn closed_price(&self, queue: usize) -> f32 {
+        self.on_step(queue, self.closing.at(queue))
+    }
+
+    /// The nearest price that an open queue can show. Rounding to the step never closes it.
+    #[inline(never)]
+    pub(crate) fn open_price(&self, queue: usize, wanted: f32) -> f32 {
+        let (price, step) = (self.on_step(queue, wanted), self.step.at(queue));
+        let is_closing = (price - self.closing.at(queue)).abs() <= 2.0 * f32::EPSILON * price.abs();
+        if step.is_set() && is_closing && !self.always_open.at(queue) {
+            return self.on_step(queue, price + step.size().copysign(self.span.at(queue)));
+        }
+        price
+    }
+
+    /// The openness of what an open queue really shows for an offer, where there are no rails.
+    pub(crate) fn stepped(&self, queue: usize, openness: f32) -> f32 {
+        if !self.step.at(queue).is_set() {
+            return openness;
+        }
+        self.openness(queue, self.open_price(queue, self.price(queue, openness)))
+    }
+
+    #[inline(never)]
+    fn on_step(&self, queue: usize, price: f32) -> f32 {
         let step = self.step.at(queue);
-        if step == 0.0 {
-            return (wanted, openness);
+        if !step.is_set() {
+            return price;
         }
-        let (first, last) = multiples_between(self.lowest.at(queue), self.highest.at(queue), step);
-        let multiple = |steps: f32| self.in_range(queue, steps.within(first, last) * step);
-        let nearest = math::round(wanted / step).within(first, last);
-        if openness == 0.0 {
-            return (multiple(nearest), 0.0);
+        let [first, last] = step.counts_between(self.lowest.at(queue), self.highest.at(queue));
+        self.in_range(queue, step.times(step.count(price).within(first, last)))
+    }
+
+    /// The price nearest to `wanted` that `max_change` allows after `last`.
+    pub(crate) fn within_reach(&self, queue: usize, last: f32, wanted: f32) -> f32 {
+        let (change, step) = (self.max_change.at(queue), self.step.at(queue));
+        if change == 0.0 {
+            return wanted;
         }
-        let mut price = multiple(nearest);
-        if (price - self.closing.at(queue)).abs() <= 2.0 * f32::EPSILON * price.abs() {
-            price = multiple(nearest + self.span.at(queue).signum());
+        if !step.is_set() {
+            let price = wanted.within(last - change, last + change);
+            // The sum may have rounded outward.
+            return match price - last {
+                rise if rise >= change => price.next_down(),
+                rise if rise <= -change => price.next_up(),
+                _ => price,
+            };
         }
-        (price, self.openness(queue, price))
+        let from = step.count(last);
+        let [first, end] = if self.in_range(queue, step.times(from)) == last {
+            [-1.0, 1.0].map(|way| from + way * step.count_down(change.at_most(self.width(queue))))
+        } else {
+            // A start price need not be on a step.
+            let [low, high] = [last - change, last + change].map(|end| self.in_range(queue, end));
+            step.counts_between(low, high)
+        };
+        wanted.within(step.times(first), step.times(end))
     }
 }

@@ -2,9 +2,11 @@
 
 pub(crate) mod adaptive;
 pub(crate) mod paper;
+pub(crate) mod persist;
 
 use crate::error::Error;
 use crate::market::Market;
+use crate::matching::Claim;
 use crate::queue::ArrivalKind;
 use crate::status::{LinkStatus, QueueStatus, Status};
 
@@ -22,19 +24,8 @@ pub struct Slot<'a, const Q: usize, const L: usize> {
     pub learning: bool,
 }
 
-/// How strongly a waiting queue claims a partner over one link.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub struct Claim {
-    /// This many of the queue's parties are kept for better links, and do not count on this one.
-    pub reserved: u32,
-    /// If not zero, one party is served whatever the lengths and reserves, highest value first.
-    pub overdue: u32,
-}
-
 /// Decides prices. The [`Controller`](crate::Controller) does the rest: checking input, matching,
-/// and holding every offer to its range, cap and price step.
+/// and holding every offer to its range, cap, price step and rails.
 ///
 /// A policy speaks in *openness*: 0 is a queue's closing price and closes it, and 1 is the other
 /// end of its range. More openness brings more arrivals on either side of the market. Arrays
@@ -62,12 +53,22 @@ pub trait Policy<const Q: usize, const L: usize> {
     /// Hears that this many slots went by unseen.
     fn skip(&mut self, _slots: u64) {}
 
-    // The next three, and `Claim`, are the adaptive policy's hold on the matcher. They are no part of the API.
+    // The hidden methods, and `Claim`, serve this crate's own policies. They are no part of the API.
 
-    /// Whether, of two equally long queues, the one with fewer links is matched first. Otherwise,
-    /// and between those with as many, the earlier link is.
+    /// Whether the policy still works when the rails overrule it.
     #[doc(hidden)]
-    fn serves_least_flexible_first(&self) -> bool {
+    fn honours_rails(&self) -> bool {
+        true
+    }
+
+    /// Hears that parties gave up waiting.
+    #[doc(hidden)]
+    fn cancel(&mut self, _queue: usize, _count: u32) {}
+
+    /// Whether, of two equally long queues, the one with fewer links is matched first, and those
+    /// with as many take turns. Otherwise the earlier queue and the earlier link always come first.
+    #[doc(hidden)]
+    fn breaks_ties_fairly(&self) -> bool {
         false
     }
 

@@ -3,6 +3,7 @@
 //! A state's layout is written once, in `layout!`, as a list of `pass` calls. The same list then
 //! saves, checks and loads, so the three cannot drift apart.
 
+use crate::math::Bound;
 use crate::queue::Control;
 use crate::status::Phase;
 
@@ -43,10 +44,10 @@ pub struct Writer<'a> {
 
 #[derive(Debug)]
 pub struct Reader<'a> {
-    pub(super) rest: &'a [[u8; 4]],
+    rest: &'a [[u8; 4]],
     /// False on the first pass, which only checks.
-    pub(super) commits: bool,
-    pub(super) is_sound: bool,
+    pub(crate) commits: bool,
+    is_sound: bool,
 }
 
 /// An array as the snapshot has it, for checks across fields.
@@ -67,7 +68,21 @@ impl Writer<'_> {
     pub(crate) fn require(&mut self, _holds: impl FnOnce() -> bool) {}
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(crate) fn new(words: &'a [[u8; 4]], commits: bool) -> Self {
+        Self { rest: words, commits, is_sound: true }
+    }
+
+    /// Whether every word has been read, and was allowed.
+    pub(crate) fn ended_soundly(&self) -> bool {
+        self.is_sound && self.rest.is_empty()
+    }
+
+    /// The next value, which no field holds as it is.
+    pub(crate) fn value<T: Field + Default>(&mut self, rule: T::Rule) -> T {
+        Take::pass(&mut T::default(), self, rule)
+    }
+
     #[inline(never)]
     pub(super) fn word(&mut self) -> u32 {
         let word = self.rest.split_off_first();
@@ -84,12 +99,8 @@ impl Reader<'_> {
 impl Stored<'_> {
     #[inline(never)]
     pub(crate) fn at<T: Field + Default>(self, index: usize) -> T {
-        T::read(&mut Reader {
-            rest: self.0.get(index..).unwrap_or_default(),
-            commits: false,
-            is_sound: true,
-        })
-        .unwrap_or_default()
+        T::read(&mut Reader::new(self.0.get(index..).unwrap_or_default(), false))
+            .unwrap_or_default()
     }
 }
 
@@ -102,7 +113,7 @@ pub(crate) trait Field: Copy {
 }
 
 macro_rules! ranged {
-    ($($type:ty: $to_word:expr, $from_word:expr;)*) => {$(
+    ($($type:ty: $to_word:expr, $from_word:expr, $is_within:expr;)*) => {$(
         impl Field for $type {
             type Rule = [Self; 2];
             fn write(self, wire: &mut Writer<'_>) {
@@ -112,17 +123,21 @@ macro_rules! ranged {
                 $from_word(wire.word())
             }
             fn obeys(self, [low, high]: [Self; 2]) -> bool {
-                (low..=high).contains(&self)
+                $is_within(self, low, high)
             }
         }
     )*};
 }
 
+fn is_between<T: Ord>(value: T, low: T, high: T) -> bool {
+    (low..=high).contains(&value)
+}
+
 ranged! {
-    u8: u32::from, |word| u8::try_from(word).ok();
-    u16: u32::from, |word| u16::try_from(word).ok();
-    u32: u32::from, Some;
-    f32: f32::to_bits, |word| Some(f32::from_bits(word));
+    u8: u32::from, |word| u8::try_from(word).ok(), is_between;
+    u16: u32::from, |word| u16::try_from(word).ok(), is_between;
+    u32: u32::from, Some, is_between;
+    f32: f32::to_bits, |word| Some(f32::from_bits(word)), f32::is_number_within;
 }
 
 impl Field for u64 {

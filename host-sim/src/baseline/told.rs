@@ -54,8 +54,8 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
         self.control.offer(&not_learning(slot), openness);
     }
 
-    fn serves_least_flexible_first(&self) -> bool {
-        self.control.serves_least_flexible_first()
+    fn breaks_ties_fairly(&self) -> bool {
+        self.control.breaks_ties_fairly()
     }
 
     fn steers_matching(&self) -> bool {

@@ -160,11 +160,15 @@ impl<const Q: usize, const L: usize> Feedback<Q, L> {
             return core::array::from_fn(|queue| felt(queue ^ 1, 0).at_least(0.0));
         }
         let mut pulls = [0.0f32; Q];
-        market.for_each_nonzero(waiting, |queue| {
-            for edge in market.graph.edges(queue) {
-                pulls.update(edge.neighbour(), |pull| pull.at_least(felt(queue, edge.link())));
-            }
-        });
+        market.for_each_nonzero(
+            waiting,
+            |queue| queue,
+            |queue| {
+                for edge in market.graph.edges(queue) {
+                    pulls.update(edge.neighbour(), |pull| pull.at_least(felt(queue, edge.link())));
+                }
+            },
+        );
         pulls
     }
 }

@@ -8,7 +8,8 @@ use super::plan::{MAX_FLOW, MAX_MARGINAL, MAX_VALUE};
 use super::{Adaptive, BLOCK_SLOTS};
 use crate::MAX_WAITING;
 use crate::market::Market;
-use crate::snapshot::Persist;
+use crate::policy::persist::Persist;
+use crate::random::Random;
 use crate::snapshot::wire::{ANY, layout};
 
 const SUM: [f32; 2] = [-MAX_SUM, MAX_SUM];
@@ -97,6 +98,10 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
         this.reserve_rate.pass_first(queues, wire, SIZE);
         this.credit.pass_first(queues, wire, SIZE);
     });
+
+    fn reseed(&mut self, seed: u64) {
+        (self.random, self.coins.spare) = (Random::seeded(seed), 0);
+    }
 
     fn resume(&mut self, market: &Market<Q, L>) {
         for queue in market.queues() {

@@ -16,8 +16,9 @@ mod tally;
 
 use crate::error::Error;
 use crate::market::Market;
+use crate::matching::Claim;
 use crate::math;
-use crate::policy::{Claim, Policy, Slot};
+use crate::policy::{Policy, Slot};
 use crate::queue::ArrivalKind;
 use crate::random::{Coins, Random};
 use crate::status::{Estimate, LinkStatus, Phase, QueueStatus, Status};
@@ -202,7 +203,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         self.learners.iter_mut().for_each(|learner| learner.miss(slots));
     }
 
-    fn serves_least_flexible_first(&self) -> bool {
+    fn breaks_ties_fairly(&self) -> bool {
         true
     }
 

@@ -7,7 +7,8 @@ use super::schedule::{self, MAX_ROUNDS, MAX_SAMPLES};
 use crate::MAX_WAITING;
 use crate::market::Market;
 use crate::math::Bound;
-use crate::snapshot::Persist;
+use crate::policy::persist::Persist;
+use crate::random::Random;
 use crate::snapshot::wire::{ANY, Stored, layout};
 use crate::status::Phase;
 
@@ -81,6 +82,10 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Paper<Q, L> {
             this.sampler.arrived[queue].pass(wire, [0, kept]);
         }
     });
+
+    fn reseed(&mut self, seed: u64) {
+        (self.random, self.coins.spare) = (Random::seeded(seed), 0);
+    }
 
     fn resume(&mut self, _market: &Market<Q, L>) {
         self.limits.schedule_rise(&self.settings);

@@ -157,7 +157,7 @@ impl<const Q: usize, const L: usize> Paper<Q, L> {
             let target = self.target_rate(market, queue);
             let too_many =
                 self.sampler.arrived[queue] as f32 > target * self.sampler.kept[queue] as f32;
-            let (_, posted) = market.prices.posted(queue, self.sampler.base[queue]);
+            let posted = market.prices.stepped(queue, self.sampler.base[queue]);
             let search = &mut self.searches[queue];
             search.cut(posted, too_many);
             if is_last {
@@ -193,6 +193,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Paper<Q, L> {
             return Err(Error::CountsUnsupported);
         }
         self.settings.check()
+    }
+
+    fn honours_rails(&self) -> bool {
+        false
     }
 
     fn start(&mut self, market: &Market<Q, L>, seed: u64) {

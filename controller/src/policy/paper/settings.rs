@@ -102,19 +102,19 @@ impl PaperSettings {
         let refuse =
             |name: &'static str, accepts: &'static str| Err(Error::Setting { name, accepts });
         for &(name, value) in &self.shares() {
-            if !value.is_within(0.001, 0.999) {
+            if !value.is_number_within(0.001, 0.999) {
                 return refuse(name, "from 0.001 to 0.999");
             }
         }
         for &(name, value) in &self.scales() {
-            if !value.is_within(0.001, 1000.0) {
+            if !value.is_number_within(0.001, 1000.0) {
                 return refuse(name, "from 0.001 to 1000");
             }
         }
-        if !self.gamma.is_within(0.001, 1.0) {
+        if !self.gamma.is_number_within(0.001, 1.0) {
             return refuse("gamma", "from 0.001 to 1");
         }
-        if !self.nudge_scale.is_within(0.0, 1000.0) {
+        if !self.nudge_scale.is_number_within(0.0, 1000.0) {
             return refuse("nudge_scale", "from 0 to 1000");
         }
         if self.extra_rounds > Some(16) {

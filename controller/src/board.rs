@@ -1,0 +1,160 @@
+//! Turns a policy's offers into quotes that keep every range, cap, step and rail.
+
+use crate::builder::Builder;
+use crate::market::{AJAR, Market};
+use crate::math::Bound;
+use crate::queue::Control;
+use crate::quotes::Quotes;
+use crate::table::Table;
+
+/// The last open price of a queue that has had none.
+pub(crate) const NEVER_OPEN: f32 = f32::MAX;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Board<const Q: usize> {
+    prices: [f32; Q],
+    /// The policy writes its offers here, and `post` turns them into what is really shown.
+    pub(crate) openness: [f32; Q],
+    /// Whether it is the policy that has closed each queue.
+    is_shut: [bool; Q],
+    /// What the rails measure from: each queue's last open price, and whether the policy has
+    /// closed it since. Only the end of a slot changes them, so no series of operations can.
+    pub(crate) last_open: [f32; Q],
+    pub(crate) was_shut: [bool; Q],
+}
+
+impl<const Q: usize> Board<Q> {
+    pub(crate) const EMPTY: Self = Self {
+        prices: [0.0; Q],
+        openness: [0.0; Q],
+        is_shut: [false; Q],
+        last_open: [0.0; Q],
+        was_shut: [false; Q],
+    };
+
+    pub(crate) fn begin(&mut self, builder: &Builder<'_>) {
+        self.was_shut.fill(false);
+        for (last, (_, queue)) in self.last_open.iter_mut().zip(builder.queues()) {
+            *last = queue.start_price.unwrap_or(NEVER_OPEN);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn quotes<'a, const L: usize>(&'a self, market: &'a Market<Q, L>) -> Quotes<'a> {
+        Quotes {
+            prices: &self.prices[market.queues()],
+            openness: &self.openness[market.queues()],
+            steps: &market.prices.step[market.queues()],
+            customers: market.customers(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_closed(&self, queue: usize) -> bool {
+        // `post` leaves no negative zero, and bits compare faster than floats.
+        self.openness.at(queue).to_bits() == 0
+    }
+
+    /// Makes the quotes of this slot from whatever the policy offered.
+    #[inline(always)]
+    pub(crate) fn post<const L: usize>(
+        &mut self,
+        market: &Market<Q, L>,
+        waiting: &[u32; Q],
+        slot: u64,
+    ) {
+        for queue in market.lanes() {
+            let offered = self.openness[queue].within(0.0, 1.0);
+            self.openness[queue] = if waiting[queue] < market.caps[queue] { offered } else { 0.0 };
+            self.prices[queue] = market.prices.price(queue, self.openness[queue]);
+        }
+        if market.has_exceptions {
+            self.post_exceptions(market, waiting, slot);
+        }
+    }
+
+    #[inline(never)]
+    fn post_exceptions<const L: usize>(
+        &mut self,
+        market: &Market<Q, L>,
+        waiting: &[u32; Q],
+        slot: u64,
+    ) {
+        let (prices, may_move) = (&market.prices, market.lets_prices_move(slot));
+        for queue in market.queues() {
+            let (control, has_room) = (market.controls[queue], waiting[queue] < market.caps[queue]);
+            let open_at = match control {
+                Control::Pinned(price) if has_room => Some(price),
+                Control::Policy if has_room => self.railed(market, queue, may_move),
+                _ => None,
+            };
+            self.is_shut[queue] = open_at.is_none() && has_room && control == Control::Policy;
+            (self.prices[queue], self.openness[queue]) = match open_at {
+                None => (prices.closed_price(queue), 0.0),
+                // Going by way of the price would only round the offer.
+                Some(price) if price == self.prices[queue] && !self.is_closed(queue) => {
+                    (price, self.openness[queue])
+                }
+                Some(price) => (price, prices.openness(queue, price).at_least(AJAR)),
+            };
+        }
+    }
+
+    /// The price that the rails make of the policy's offer, or `None` if the queue is closed.
+    fn railed<const L: usize>(
+        &self,
+        market: &Market<Q, L>,
+        queue: usize,
+        may_move: bool,
+    ) -> Option<f32> {
+        let (prices, last, offered) =
+            (&market.prices, self.last_open.at(queue), self.prices.at(queue));
+        let closes = if may_move { self.is_closed(queue) } else { self.was_shut.at(queue) };
+        if closes && !prices.always_open.at(queue) {
+            return None;
+        }
+        let wanted = match (last == NEVER_OPEN, may_move) {
+            (true, _) => offered,
+            (false, true) => prices.within_reach(queue, last, offered),
+            (false, false) => last,
+        };
+        Some(prices.open_price(queue, wanted))
+    }
+
+    /// Notes what was shown for the rails. Then marks the queues in an operator's hands as closed,
+    /// so that the policy learns nothing there.
+    #[inline(always)]
+    pub(crate) fn end_slot<const L: usize>(&mut self, market: &Market<Q, L>) {
+        if market.has_exceptions {
+            self.end_slot_with_exceptions(market);
+        }
+    }
+
+    #[inline(never)]
+    fn end_slot_with_exceptions<const L: usize>(&mut self, market: &Market<Q, L>) {
+        for queue in market.queues() {
+            if self.is_closed(queue) {
+                self.was_shut[queue] |= self.is_shut[queue];
+            } else {
+                (self.last_open[queue], self.was_shut[queue]) = (self.prices[queue], false);
+            }
+            if market.controls[queue] != Control::Policy {
+                self.openness[queue] = 0.0;
+            }
+        }
+    }
+
+    /// What rails would measure from, were the market given some. One without them need not
+    /// remember it, so there the present quote stands in.
+    pub(crate) fn anchor<const L: usize>(
+        &self,
+        market: &Market<Q, L>,
+        queue: usize,
+    ) -> (f32, bool) {
+        if market.has_rails {
+            (self.last_open.at(queue), self.was_shut.at(queue))
+        } else {
+            (if self.is_closed(queue) { NEVER_OPEN } else { self.prices.at(queue) }, false)
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Sets a controller up for a market.
+
+use super::Controller;
+use crate::builder::Builder;
+use crate::error::Error;
+use crate::policy::Policy;
+
+impl Builder<'_> {
+    /// Makes a controller that runs `policy` on this market.
+    ///
+    /// # Errors
+    /// As [`install`](Self::install).
+    pub fn build<P: Policy<Q, L>, const Q: usize, const L: usize>(
+        &self,
+        policy: P,
+    ) -> Result<Controller<P, Q, L>, Error> {
+        let mut controller = Controller::new(policy);
+        self.install(&mut controller)?;
+        Ok(controller)
+    }
+
+    /// Starts `controller` afresh on this market, in place, so that a large one never passes
+    /// through the stack. The checks take time in the square of the number of links.
+    ///
+    /// # Errors
+    /// The first fault in the market or in the policy's settings.
+    pub fn install<P: Policy<Q, L>, const Q: usize, const L: usize>(
+        &self,
+        controller: &mut Controller<P, Q, L>,
+    ) -> Result<(), Error> {
+        self.check_for(&controller.policy)?;
+        controller.begin(self);
+        controller.refresh();
+        Ok(())
+    }
+
+    pub(super) fn check_for<const Q: usize, const L: usize>(
+        &self,
+        policy: &impl Policy<Q, L>,
+    ) -> Result<(), Error> {
+        self.check::<Q, L>()?;
+        policy.check(self.arrivals)?;
+        match self.first_rail() {
+            Some(rail) if !policy.honours_rails() => Err(Error::RailUnsupported { rail }),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
+    /// Takes on a description that has been checked. The quotes are left to `refresh`.
+    #[inline(never)]
+    pub(super) fn begin(&mut self, builder: &Builder<'_>) {
+        self.market.adopt(builder);
+        self.matcher.waiting.fill(0);
+        self.board.begin(builder);
+        (self.slot, self.seed, self.arrived_closed) = (0, builder.seed, 0);
+        (self.frozen, self.unsettled) = (false, false);
+        self.draw_turns();
+        self.policy.start(&self.market, self.seed);
+    }
+}
