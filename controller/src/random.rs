@@ -27,9 +27,9 @@ impl Random {
     #[inline]
     fn word(&mut self) -> u32 {
         let [a, b, c, d] = self.recent;
-        let packed =
-            u128::from(a) | u128::from(b) << 32 | u128::from(c) << 64 | u128::from(d) << 96;
-        let next = XorShiftRng::from_seed(packed.to_le_bytes()).next_u32();
+        // The crate's own step is behind a call that only link-time optimisation would remove.
+        let mixed = a ^ a << 11;
+        let next = d ^ d >> 19 ^ mixed ^ mixed >> 8;
         self.recent = [b, c, d, next];
         next
     }

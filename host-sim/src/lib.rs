@@ -9,7 +9,7 @@
 //! assert!(String::from_utf8(stdout).unwrap().contains("avg_queue"));
 //! ```
 //!
-//! Data flows one way: market file, `scenario`, `fluid` optimum, `engine` (which drives the
+//! Data flows one way: market file and `log`, `scenario`, `fluid` optimum, `engine` (which drives the
 //! kernel), `experiment` (many runs), `output`.
 
 #![forbid(unsafe_code)]
@@ -18,15 +18,19 @@
 
 mod baseline;
 mod cli;
+mod clock;
 mod engine;
 mod experiment;
 mod fluid;
+mod log;
 mod metrics;
 mod output;
+mod progress;
 mod report;
 mod scenario;
 mod sweep;
 mod tuning;
 mod verify;
+mod words;
 
 pub use cli::main;

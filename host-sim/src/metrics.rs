@@ -7,9 +7,11 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Summary {
     pub mean: f64,
-    /// Half the width of Student's 95% interval for the mean. One run has no spread, and gives 0.
-    pub ci95: f64,
+    /// Half the width of Student's 95% interval for the mean. One run has none.
+    pub ci95: Option<f64>,
     pub worst: f64,
+    #[serde(skip)]
+    lowest: f64,
     #[serde(skip)]
     count: usize,
     #[serde(skip)]
@@ -23,10 +25,32 @@ impl Summary {
         let mean = values.iter().sum::<f64>() / count as f64;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         let standard_error = (squares / (count * count.saturating_sub(1)).max(1) as f64).sqrt();
-        let worst = values.into_iter().fold(f64::NEG_INFINITY, f64::max);
-        let mut summary = Self { mean, ci95: 0.0, worst, count, standard_error };
-        summary.ci95 = summary.margin(0.95);
-        summary
+        let worst = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let lowest = values.into_iter().fold(f64::INFINITY, f64::min);
+        let summary = Self { mean, ci95: None, worst, lowest, count, standard_error };
+        Self { ci95: (count > 1).then(|| summary.margin(0.95)), ..summary }
+    }
+
+    /// Makes the lowest value the worst.
+    pub fn where_more_is_better(self) -> Self {
+        Self { worst: self.lowest, ..self }
+    }
+
+    /// The same in another unit.
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            mean: factor * self.mean,
+            ci95: self.ci95.map(|ci95| factor * ci95),
+            worst: factor * self.worst,
+            lowest: factor * self.lowest,
+            standard_error: factor * self.standard_error,
+            count: self.count,
+        }
+    }
+
+    /// The height of a chart's band.
+    pub fn band(&self) -> f64 {
+        self.ci95.unwrap_or(0.0)
     }
 
     /// Half the width of the interval that holds the true mean with this confidence.
@@ -46,7 +70,8 @@ mod tests {
     fn the_interval_is_students() {
         let summary = Summary::of([1.0, 2.0, 6.0]);
         assert_eq!((summary.mean, summary.worst), (3.0, 6.0));
-        assert!((summary.ci95 - 4.302_653 * (7.0f64 / 3.0).sqrt()).abs() < 1e-4);
-        assert_eq!(Summary::of([5.0]).ci95, 0.0);
+        assert!((summary.band() - 4.302_653 * (7.0f64 / 3.0).sqrt()).abs() < 1e-4);
+        assert_eq!(Summary::of([5.0]).ci95, None);
+        assert_eq!(summary.where_more_is_better().worst, 1.0);
     }
 }

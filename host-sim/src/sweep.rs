@@ -2,10 +2,13 @@
 
 use crate::experiment::{Experiment, Outcome};
 use crate::output::number;
+use crate::tuning::Tuning;
 
 #[derive(Clone, Debug)]
 pub struct Sweep {
     pub setting: String,
+    /// Whether the setting is the market's or the run's, so that two values cannot be ranked.
+    pub changes_market: bool,
     pub steps: Vec<Step>,
 }
 
@@ -22,7 +25,12 @@ impl Sweep {
         let (policies, mut outcomes) = (outcomes.len() / values.len(), outcomes.into_iter());
         let step =
             |&value: &f64| Step { value, outcomes: outcomes.by_ref().take(policies).collect() };
-        Self { setting: setting.to_owned(), steps: values.iter().map(step).collect() }
+        let changes_market = Tuning::names().all(|name| name != setting);
+        Self {
+            setting: setting.to_owned(),
+            changes_market,
+            steps: values.iter().map(step).collect(),
+        }
     }
 
     pub fn first(&self) -> &Experiment {
@@ -40,6 +48,26 @@ impl Sweep {
 
     pub fn outcomes(&self) -> impl Iterator<Item = (f64, &Outcome)> {
         self.steps.iter().flat_map(|step| step.outcomes.iter().map(|outcome| (step.value, outcome)))
+    }
+
+    /// The values at which every policy did just as it had at an earlier value, each with that one.
+    pub fn repeats(&self) -> Vec<(f64, f64)> {
+        let is_same = |a: &Step, b: &Step| {
+            let ends = |outcome: &Outcome| {
+                (
+                    outcome.holding_cost(),
+                    outcome.runs.iter().map(|run| *run.end()).collect::<Vec<_>>(),
+                )
+            };
+            a.outcomes.iter().zip(&b.outcomes).all(|(a, b)| ends(a) == ends(b))
+        };
+        let repeat = |(place, step): (usize, &Step)| {
+            self.steps[..place]
+                .iter()
+                .find(|earlier| is_same(earlier, step))
+                .map(|earlier| (step.value, earlier.value))
+        };
+        self.steps.iter().enumerate().filter_map(repeat).collect()
     }
 
     /// For each policy, its outcome at every value.

@@ -1,15 +1,23 @@
 //! The policies' settings, by the names that `--set` and `sweep --vary` use.
 
 use anyhow::{Result, bail, ensure};
-use controller::PaperSettings;
+use controller::{Adaptive, ArrivalKind, Paper, PaperSettings, Policy};
 
-use crate::scenario::{quoted, suggestion};
+use crate::baseline::SurgeRule;
+use crate::experiment::PolicyKind;
+use crate::scenario::Scenario;
+use crate::words::{quoted, suggestion};
+
+/// No surge rule needs a larger base or gain.
+const MAX_SURGE: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
     pub paper: PaperSettings,
     /// The adaptive policy's, if not its default.
     pub patience: Option<u32>,
+    /// The surge rule's numbers that are not to be tuned.
+    pub surge: [Option<f64>; 4],
 }
 
 type Setter = fn(&mut Tuning, f64);
@@ -31,32 +39,61 @@ const FRACTIONAL: &[(&str, Setter)] = &[
     ("rate_lipschitz", |tuning, value| tuning.paper.rate_lipschitz = value as f32),
 ];
 
-/// With the most that each can hold.
-const WHOLE: &[(&str, u32, Setter)] = &[
-    ("wide_until", u32::MAX, |tuning, value| tuning.paper.wide_until = Some(value as u32)),
-    ("patience", u32::MAX, |tuning, value| tuning.patience = Some(value as u32)),
-    ("extra_rounds", 16, |tuning, value| tuning.paper.extra_rounds = Some(value as u8)),
-    ("projection_sweeps", u16::MAX as u32, |tuning, value| {
+/// With the least and the most that each can hold.
+const WHOLE: &[(&str, [u32; 2], Setter)] = &[
+    ("wide_until", [0, u32::MAX], |tuning, value| tuning.paper.wide_until = Some(value as u32)),
+    ("patience", [1, u32::MAX], |tuning, value| tuning.patience = Some(value as u32)),
+    ("extra_rounds", [0, 16], |tuning, value| tuning.paper.extra_rounds = Some(value as u8)),
+    ("projection_sweeps", [1, u16::MAX as u32], |tuning, value| {
         tuning.paper.projection_sweeps = value as u16
     }),
 ];
 
 impl Tuning {
     pub fn names() -> impl Iterator<Item = &'static str> {
-        FRACTIONAL.iter().map(|entry| entry.0).chain(WHOLE.iter().map(|entry| entry.0))
+        let own = FRACTIONAL.iter().map(|entry| entry.0).chain(WHOLE.iter().map(|entry| entry.0));
+        own.chain(SurgeRule::NAMES)
     }
 
-    /// Changes one setting. The kernel judges its value when a run starts.
+    /// Changes one setting. `check` judges the paper's.
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
         if let Some((_, set)) = FRACTIONAL.iter().find(|entry| entry.0 == name) {
             set(self, value);
-        } else if let Some(&(_, most, set)) = WHOLE.iter().find(|entry| entry.0 == name) {
-            let fits = value.fract() == 0.0 && (0.0..=most.into()).contains(&value);
-            ensure!(fits, "{name} must be a whole number from 0 to {most}");
+        } else if let Some(&(_, [least, most], set)) = WHOLE.iter().find(|entry| entry.0 == name) {
+            let fits = value.fract() == 0.0 && (f64::from(least)..=most.into()).contains(&value);
+            ensure!(fits, "{name} must be a whole number from {least} to {most}");
             set(self, value);
+        } else if let Some(place) = SurgeRule::NAMES.iter().position(|&own| own == name) {
+            ensure!((0.0..=MAX_SURGE).contains(&value), "{name} must be from 0 to 1e6");
+            self.surge[place] = Some(value);
         } else {
             bail!("unknown setting {}{}", quoted(name), suggestion(name, Self::names()));
         }
         Ok(())
+    }
+
+    pub fn check(&self) -> Result<()> {
+        Ok(Paper::<2, 1>::threshold(self.paper).check(ArrivalKind::Single)?)
+    }
+
+    pub fn adaptive<const Q: usize, const L: usize>(&self) -> Adaptive<Q, L> {
+        self.patience.into_iter().fold(Adaptive::new(), Adaptive::patience)
+    }
+
+    /// Whether the setting of this name can change what a policy does on a market.
+    pub fn matters(&self, name: &str, policy: PolicyKind, scenario: &Scenario) -> bool {
+        use PolicyKind::{Adaptive, KnownCurves, Probabilistic, Surge, Told};
+        match name {
+            "patience" => matches!(policy, Adaptive | Told) && scenario.links.len() > 1,
+            "gamma" | "preset" => policy.is_papers() || policy == KnownCurves,
+            "nudge_scale" => matches!(policy, Probabilistic | KnownCurves),
+            "price_lipschitz" | "rate_lipschitz" => policy.is_papers() && self.paper.horizon > 0,
+            "start_reach" => {
+                policy.is_papers()
+                    && scenario.queues.iter().any(|queue| queue.start_price.is_some())
+            }
+            _ if SurgeRule::NAMES.contains(&name) => policy == Surge,
+            _ => policy.is_papers(),
+        }
     }
 }

@@ -69,7 +69,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// # Errors
     /// [`Error::WrongLength`], [`Error::NotSingle`], [`Error::QueueOverflow`],
     /// [`Error::SlotOverflow`], and [`Error::EmptyMarket`] before a market is installed.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, arrivals: &[u32]) -> Result<Matches<'_>, Error> {
         let mut padded = None;
         let arrivals = self.per_queue(arrivals, &mut padded)?;

@@ -1,32 +1,36 @@
 //! The estimate-then-optimize policy of the paper's Appendix A.
 
-use controller::{Market, Policy, Slot};
-
-use crate::fluid;
+use super::Baseline;
+use crate::fluid::World;
 use crate::scenario::{Curve, Phase, Scenario};
 
 /// Tries a grid of prices, lowest to highest, then posts the optimum of what it saw for good.
 /// It never looks at the queues, which is why they blow up.
 #[derive(Clone, Debug)]
-pub struct EstimateFirst<const Q: usize> {
+pub struct EstimateFirst {
     /// The market, with curves that hold only what has been seen.
     belief: Scenario,
     prices: u64,
     slots_a_price: u64,
     /// By queue: each openness tried, and the rate that it brought.
     seen: Vec<Vec<[f64; 2]>>,
-    arrived: [u64; Q],
-    offers: [f32; Q],
+    arrived: Vec<u64>,
+    offers: Vec<f32>,
 }
 
-impl<const Q: usize> EstimateFirst<Q> {
+impl EstimateFirst {
     pub fn new(scenario: &Scenario, horizon: u64) -> Self {
         let mut belief = scenario.clone();
         belief.phases = vec![Phase { from: 0, factors: vec![1.0; belief.queues.len()] }];
         belief.queues.iter_mut().for_each(|queue| queue.curve = Curve::table(vec![[0.0; 2]]));
         let root = (horizon as f64).sqrt();
         let (prices, slots_a_price) = (root.sqrt().ceil() as u64, root.ceil() as u64);
-        Self { belief, prices, slots_a_price, seen: Vec::new(), arrived: [0; Q], offers: [0.0; Q] }
+        let queues = belief.queues.len();
+        let (seen, arrived, offers) =
+            (vec![Vec::new(); queues], vec![0; queues], vec![0.0; queues]);
+        let mut policy = Self { belief, prices, slots_a_price, seen, arrived, offers };
+        policy.try_price(0);
+        policy
     }
 
     fn try_price(&mut self, step: u64) {
@@ -59,36 +63,25 @@ impl<const Q: usize> EstimateFirst<Q> {
             queue.curve =
                 Curve::table(column(0).into_iter().zip(column(1)).map(Into::into).collect());
         }
-        // With no plan to follow, every queue stays closed.
-        self.offers.fill(0.0);
-        for optimum in fluid::solve(&self.belief).unwrap_or_default() {
-            self.offers
-                .iter_mut()
-                .zip(optimum.queues)
-                .for_each(|(offer, target)| *offer = target.openness as f32);
-        }
+        let world = World::new(self.belief.clone());
+        self.offers = world.optimum(0).queues.iter().map(|target| target.openness as f32).collect();
     }
 }
 
-impl<const Q: usize, const L: usize> Policy<Q, L> for EstimateFirst<Q> {
-    fn start(&mut self, market: &Market<Q, L>, _seed: u64) {
-        self.seen = vec![Vec::new(); market.queues().len()];
-        self.try_price(0);
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, slot: &Slot<'_, Q, L>, _posted: &[f32; Q], arrivals: &[u32; Q]) {
-        if slot.number <= self.prices * self.slots_a_price {
-            slot.market
-                .queues()
-                .for_each(|queue| self.arrived[queue] += u64::from(arrivals[queue]));
-            if slot.number.is_multiple_of(self.slots_a_price) {
-                self.end_price(slot.number / self.slots_a_price);
+impl Baseline for EstimateFirst {
+    fn advance(&mut self, slots: u64, arrivals: &[u32]) {
+        if slots <= self.prices * self.slots_a_price {
+            self.arrived
+                .iter_mut()
+                .zip(arrivals)
+                .for_each(|(sum, &count)| *sum += u64::from(count));
+            if slots.is_multiple_of(self.slots_a_price) {
+                self.end_price(slots / self.slots_a_price);
             }
         }
     }
 
-    fn offer(&mut self, _slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        *openness = self.offers;
+    fn offer(&mut self, _slot: u64, _waiting: &[u32], openness: &mut [f32]) {
+        openness.copy_from_slice(&self.offers);
     }
 }

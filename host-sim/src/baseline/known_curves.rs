@@ -1,26 +1,28 @@
 //! The two-price policy of Varma, Bumpensanti, Maguluri and Wang (2023).
 
-use controller::{Market, PaperSettings, Policy, Slot};
+use controller::PaperSettings;
 
-use crate::engine::World;
+use super::Baseline;
+use crate::fluid::World;
 
 /// The nudge is refreshed each time the clock grows by this fraction.
 const REFRESH_DIVISOR: u64 = 64;
 
 /// Posts the fluid optimum's prices, and lowers the rate of any queue in which someone waits.
 #[derive(Clone, Debug)]
-pub struct KnownCurves<'a, const Q: usize> {
+pub struct KnownCurves<'a> {
     world: &'a World,
     settings: PaperSettings,
-    best: [f32; Q],
-    nudged: [f32; Q],
+    best: Vec<f32>,
+    nudged: Vec<f32>,
     refresh_at: u64,
 }
 
-impl<'a, const Q: usize> KnownCurves<'a, Q> {
+impl<'a> KnownCurves<'a> {
     /// Of the settings it reads `gamma`, `nudge_scale` and `horizon`.
     pub fn new(world: &'a World, settings: PaperSettings) -> Self {
-        Self { world, settings, best: [0.0; Q], nudged: [0.0; Q], refresh_at: 0 }
+        let closed = vec![0.0; world.scenario.queues.len()];
+        Self { world, settings, best: closed.clone(), nudged: closed, refresh_at: 0 }
     }
 
     #[cold]
@@ -31,7 +33,7 @@ impl<'a, const Q: usize> KnownCurves<'a, Q> {
         let nudge = f64::from(self.settings.nudge_scale)
             * (time as f64).powf(-0.5 * f64::from(self.settings.gamma));
         for (place, (queue, target)) in
-            scenario.queues.iter().zip(&self.world.optima[phase].queues).enumerate()
+            scenario.queues.iter().zip(&self.world.optimum(phase).queues).enumerate()
         {
             let lowered = target.rate / scenario.phases[phase].factors[place].max(1e-300)
                 - nudge * queue.curve.peak();
@@ -45,21 +47,14 @@ impl<'a, const Q: usize> KnownCurves<'a, Q> {
     }
 }
 
-impl<const Q: usize, const L: usize> Policy<Q, L> for KnownCurves<'_, Q> {
-    fn start(&mut self, _market: &Market<Q, L>, _seed: u64) {
-        self.refresh_at = 0;
-    }
-
-    fn advance(&mut self, _slot: &Slot<'_, Q, L>, _posted: &[f32; Q], _arrivals: &[u32; Q]) {}
-
-    #[inline(always)]
-    fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        if slot.number >= self.refresh_at {
-            self.refresh(slot.number);
+impl Baseline for KnownCurves<'_> {
+    fn offer(&mut self, slot: u64, waiting: &[u32], openness: &mut [f32]) {
+        if slot >= self.refresh_at {
+            self.refresh(slot);
         }
-        for queue in slot.market.queues() {
+        for queue in 0..waiting.len() {
             openness[queue] = std::hint::select_unpredictable(
-                slot.waiting[queue] > 0,
+                waiting[queue] > 0,
                 self.nudged[queue],
                 self.best[queue],
             );

@@ -8,11 +8,14 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::Console;
-use crate::engine::World;
-use crate::fluid::{self, Assumption, Optimum};
-use crate::output::number::{count, figure, rounded};
+use crate::experiment::PolicyKind;
+use crate::fluid::{self, Assumption, Optimum, World};
+use crate::output::number::{self, count, figure, rounded};
+use crate::output::results::wrapped;
 use crate::output::table::Table;
-use crate::scenario::Scenario;
+use crate::scenario::{Phase, Scenario};
+
+const ASSUMPTIONS: &str = "The paper's assumptions matter only to probabilistic and threshold, whose proof needs them all. adaptive, surge and fixed need none of them.";
 
 #[derive(Args, Debug)]
 pub(super) struct CheckArgs {
@@ -24,8 +27,8 @@ pub(super) struct CheckArgs {
 }
 
 pub(super) fn check(args: &CheckArgs, console: &mut Console<'_>) -> Result<()> {
-    let world = World::load(&args.market)?;
-    let assumptions = fluid::assumptions(&world.scenario, &world.optima[0]);
+    let world = World::new(console.load(&args.market)?);
+    let assumptions = fluid::assumptions(&world.scenario, world.optimum(0));
     if args.json {
         console.print_json(&as_json(&world, &assumptions))
     } else {
@@ -33,15 +36,16 @@ pub(super) fn check(args: &CheckArgs, console: &mut Console<'_>) -> Result<()> {
     }
 }
 
-fn as_json(World { scenario, optima }: &World, assumptions: &[Assumption]) -> Value {
-    let phase = |(phase, optimum): (&crate::scenario::Phase, &Optimum)| {
-        let mut value = plan_as_json(scenario, optimum);
+fn as_json(world: &World, assumptions: &[Assumption]) -> Value {
+    let scenario = &world.scenario;
+    let phase = |(place, phase): (usize, &Phase)| {
+        let mut value = plan_as_json(scenario, world.optimum(place));
         value["from"] = phase.from.into();
         value
     };
-    let mut value = plan_as_json(scenario, &optima[0]);
+    let mut value = plan_as_json(scenario, world.optimum(0));
     value["market"] = scenario.name.as_str().into();
-    value["phases"] = scenario.phases.iter().zip(optima).map(phase).collect();
+    value["phases"] = scenario.phases.iter().enumerate().map(phase).collect();
     value["assumptions"] = json!(assumptions);
     value
 }
@@ -59,19 +63,26 @@ fn plan_as_json(scenario: &Scenario, optimum: &Optimum) -> Value {
     let links = scenario.links.iter().zip(&optimum.flows).map(|(&[customer, server], flow)| {
         json!({"customer": scenario.queues[customer].name, "server": scenario.queues[server].name, "flow": flow})
     });
-    json!({"fluid_profit": optimum.profit, "queues": queues.collect::<Value>(), "links": links.collect::<Value>()})
+    json!({"fluid_profit": scenario.has_optimum().then_some(optimum.profit), "queues": queues.collect::<Value>(), "links": links.collect::<Value>()})
 }
 
-fn as_text(World { scenario, optima }: &World, assumptions: &[Assumption]) -> Result<String> {
-    let optimum = &optima[0];
-    let when = if optima.len() > 1 { " in the first phase" } else { "" };
-    let mut text =
-        format!("{}: fluid optimum {} a slot{when}\n", scenario.name, rounded(optimum.profit, 7));
+fn as_text(world: &World, assumptions: &[Assumption]) -> Result<String> {
+    let (scenario, optimum) = (&world.scenario, world.optimum(0));
+    let when = if scenario.phases.len() > 1 { " in the first phase" } else { "" };
+    let profit = rounded(optimum.profit, 7);
+    let mut text = if scenario.has_optimum() {
+        format!("{}: fluid optimum {profit} a slot{when}\n", scenario.name)
+    } else {
+        format!(
+            "{}: its rates move, so no optimum is defined. At their averages the best plan earns {profit} a slot{when}\n",
+            scenario.name
+        )
+    };
     let mut queues = Table::new(&["queue", "side", "best price", "rate"], 2);
     let mut mixes = String::new();
     for (queue, target) in scenario.queues.iter().zip(&optimum.queues) {
         let price = if target.rate > 0.0 {
-            figure(queue.range.price(target.openness))
+            number::price(queue.range.price(target.openness), queue.range.width())
         } else {
             "closed".to_owned()
         };
@@ -98,23 +109,24 @@ fn as_text(World { scenario, optima }: &World, assumptions: &[Assumption]) -> Re
             .map(|(&link, &flow)| vec![scenario.link_name(link), figure(flow)]),
     );
     write!(text, "\n{queues}{mixes}\n{links}")?;
-    if optima.len() > 1 {
+    if scenario.phases.len() > 1 {
         let mut phases = Table::new(&["from slot", "fluid optimum"], 0);
-        phases.rows.extend(
-            scenario
-                .phases
-                .iter()
-                .zip(optima)
-                .map(|(phase, optimum)| vec![count(phase.from), rounded(optimum.profit, 7)]),
-        );
+        phases.rows.extend(scenario.phases.iter().enumerate().map(|(place, phase)| {
+            vec![count(phase.from), rounded(world.optimum(place).profit, 7)]
+        }));
         write!(text, "\n{phases}")?;
     }
-    writeln!(text, "\nThe paper's assumptions")?;
-    for Assumption { name, reason, .. } in assumptions {
-        match reason {
-            None => writeln!(text, "holds  {name}")?,
-            Some(reason) => writeln!(text, "FAILS  {name}: {reason}")?,
+    writeln!(text, "\n{}", wrapped(ASSUMPTIONS))?;
+    if let Some(reason) = PolicyKind::Probabilistic.objection(scenario) {
+        writeln!(text, "{}", wrapped(&format!("Those two cannot run here: {reason}.")))?;
+    } else {
+        for Assumption { name, reason, .. } in assumptions {
+            match reason {
+                None => writeln!(text, "met      {name}")?,
+                Some(reason) => writeln!(text, "not met  {name}: {reason}")?,
+            }
         }
     }
+    writeln!(text, "\nThe market is valid.")?;
     Ok(text)
 }

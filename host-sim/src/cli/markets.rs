@@ -1,12 +1,15 @@
-//! `markets`: the built-in markets.
+//! `markets`: market files to start from.
+
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
 use serde_json::json;
 
 use super::{Console, values};
+use crate::log::{self, Hints};
 use crate::output::table::Table;
-use crate::scenario::{BUILT_IN, Scenario, built_in, random_market};
+use crate::scenario::{BUILT_IN, Scenario, built_in, random_field_market, random_market};
 
 #[derive(Args, Debug)]
 pub(super) struct MarketsArgs {
@@ -15,15 +18,30 @@ pub(super) struct MarketsArgs {
     /// Print the random market of this seed
     #[arg(long, value_name = "SEED", conflicts_with = "name", value_parser = values::count::<0, { u64::MAX }>)]
     random: Option<u64>,
+    /// With --random: draw a market as platforms meet them, with rails, delays, bursts and impatience
+    #[arg(long, requires = "random")]
+    field: bool,
+    /// Print a market file that replays this log of trips
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["name", "random"])]
+    from_log: Option<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    hints: Hints,
 }
 
 pub(super) fn markets(args: &MarketsArgs, console: &mut Console<'_>) -> Result<()> {
-    let chosen = match (&args.name, args.random) {
-        (Some(name), _) => Some((name.clone(), built_in(name)?.to_owned())),
-        (_, Some(seed)) => Some((format!("random-{seed}"), random_market(seed)?)),
+    let chosen = match (&args.name, args.random, &args.from_log) {
+        (Some(name), ..) => Some((name.clone(), built_in(name)?.to_owned())),
+        (_, Some(seed), _) if args.field => {
+            Some((format!("random-field-{seed}"), random_field_market(seed)?))
+        }
+        (_, Some(seed), _) => Some((format!("random-{seed}"), random_market(seed)?)),
+        (.., Some(path)) => Some((
+            path.file_stem().unwrap_or_default().display().to_string(),
+            log::draft(path, &args.hints)?,
+        )),
         _ => None,
     };
     if let Some((name, file)) = chosen {

@@ -12,9 +12,12 @@ mod verify;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
+
+use crate::scenario::Scenario;
 
 const SUCCESS: u8 = 0;
 const FAILED: u8 = 1;
@@ -41,7 +44,7 @@ enum Command {
     Sweep(sweep::SweepArgs),
     /// Check the paper's claims, or the bounds that apply on one market
     Verify(verify::VerifyArgs),
-    /// List the built-in markets, or print one
+    /// List the built-in markets, or print a market file: built in, random, or made from a trip log
     Markets(markets::MarketsArgs),
 }
 
@@ -71,7 +74,19 @@ impl Console<'_> {
     }
 
     fn warn(&mut self, text: impl Display) {
+        self.say(format_args!("warning: {text}"));
+    }
+
+    fn note(&mut self, text: impl Display) {
         self.say(format_args!("note: {text}"));
+    }
+
+    /// Reads a market, and passes its warnings on.
+    fn load(&mut self, market: &Path) -> Result<Scenario> {
+        let scenario = Scenario::load(market)?;
+        scenario.warnings.iter().for_each(|warning| self.warn(warning));
+        scenario.log.iter().flat_map(|log| &log.left_out).for_each(|note| self.note(note));
+        Ok(scenario)
     }
 }
 

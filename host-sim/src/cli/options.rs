@@ -8,13 +8,16 @@ use clap::{Args, ValueEnum};
 use controller::{MAX_WAITING, PaperSettings};
 use serde::Serialize;
 
-use super::{Console, values};
-use crate::engine::World;
+use super::Console;
+use super::values::{self, Amount};
 use crate::experiment::{Experiment, PolicyKind};
+use crate::fluid::World;
 use crate::output::number;
 use crate::scenario::Scenario;
 use crate::tuning::Tuning;
+use crate::words::listed;
 
+const DEFAULT_HORIZON: u64 = 1_000_000;
 pub(super) const MAX_HORIZON: u64 = 1_000_000_000_000_000;
 pub(super) const MAX_RUNS: u64 = 100_000;
 
@@ -32,10 +35,10 @@ pub(super) struct Options {
     /// The policies to compare [default: all that suit the market]
     #[arg(long, value_delimiter = ',', value_name = "A,B", ignore_case = true)]
     pub(super) policy: Vec<PolicyKind>,
-    /// Slots in each run
-    #[arg(long, default_value = "1e6", value_parser = values::count::<1, MAX_HORIZON>)]
-    pub(super) horizon: u64,
-    /// Runs of each policy
+    /// The length of a run: up to 1e15 slots, or a duration such as 28d [default: the market's, or its log's, or 1e6]
+    #[arg(long, value_parser = Amount::slots::<MAX_HORIZON>)]
+    pub(super) horizon: Option<Amount>,
+    /// Runs of each policy, up to 100,000
     #[arg(long, default_value = "10", value_parser = values::count::<1, MAX_RUNS>)]
     pub(super) runs: u64,
     /// Run k depends on this and k alone
@@ -53,21 +56,23 @@ pub(super) struct Options {
     /// The constants of the paper's policies
     #[arg(long, default_value = "experiment", ignore_case = true)]
     pub(super) preset: Preset,
-    /// Change one constant of a policy; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = values::assignment,
+        help = format!("Change one setting of a policy; may be repeated. The names are {}", listed(Tuning::names())))]
     pub(super) set: Vec<(String, f64)>,
 }
 
 /// A policy that was not run, and why.
 #[derive(Debug, Serialize)]
 pub(super) struct LeftOut {
+    #[serde(skip)]
+    pub(super) kind: PolicyKind,
     policy: String,
     reason: String,
 }
 
 impl LeftOut {
     pub(super) fn new(policy: PolicyKind, reason: impl fmt::Display) -> Self {
-        Self { policy: policy.to_string(), reason: reason.to_string() }
+        Self { kind: policy, policy: policy.to_string(), reason: reason.to_string() }
     }
 }
 
@@ -78,15 +83,18 @@ impl fmt::Display for LeftOut {
 }
 
 impl Options {
-    /// The policies to run, and the reason for each that is left out.
-    pub(super) fn policies(&self, scenario: &Scenario) -> Result<(Vec<PolicyKind>, Vec<LeftOut>)> {
+    /// The policies that suit all of these markets, and the reason for each that is left out.
+    pub(super) fn policies(
+        &self,
+        scenarios: &[&Scenario],
+    ) -> Result<(Vec<PolicyKind>, Vec<LeftOut>)> {
         let (mut chosen, mut left_out) = (Vec::new(), Vec::new());
         for &policy in if self.policy.is_empty() { PolicyKind::USUAL } else { &self.policy } {
-            match policy.objection(scenario) {
+            match scenarios.iter().find_map(|scenario| policy.objection(scenario)) {
                 Some(reason) if self.policy.is_empty() => {
                     left_out.push(LeftOut::new(policy, reason))
                 }
-                Some(reason) => bail!("{policy} cannot run on {}: {reason}", scenario.name),
+                Some(reason) => bail!("{policy} cannot run on {}: {reason}", scenarios[0].name),
                 None if chosen.contains(&policy) => {}
                 None => chosen.push(policy),
             }
@@ -94,10 +102,10 @@ impl Options {
         Ok((chosen, left_out))
     }
 
-    pub(super) fn tuning(&self) -> Result<Tuning> {
+    pub(super) fn tuning(&self, horizon: u64) -> Result<Tuning> {
         let mut tuning = Tuning::default();
         if self.preset == Preset::Theorem {
-            tuning.paper = PaperSettings::theorem(self.horizon, 1.0, 1.0);
+            tuning.paper = PaperSettings::theorem(horizon, 1.0, 1.0);
         }
         let gamma = self.gamma.map(|gamma| ("gamma".to_owned(), gamma));
         for (name, value) in gamma.iter().chain(&self.set) {
@@ -106,25 +114,38 @@ impl Options {
         Ok(tuning)
     }
 
+    fn horizon(&self, scenario: &Scenario) -> Result<u64> {
+        let Some(typed) = &self.horizon else {
+            return Ok(scenario
+                .horizon
+                .or(scenario.log.as_ref().map(|log| log.slots))
+                .unwrap_or(DEFAULT_HORIZON));
+        };
+        let slots = typed.on(scenario.clock).context("--horizon")?;
+        values::whole(slots, 1, MAX_HORIZON).with_context(|| format!("--horizon is {slots} slots"))
+    }
+
     pub(super) fn experiments(
         &self,
-        world: &World,
+        scenario: &Scenario,
         policies: &[PolicyKind],
         traced: bool,
     ) -> Result<Vec<Experiment>> {
-        let mut world = world.clone();
+        let mut scenario = scenario.clone();
         if let Some(cost) = self.holding_cost {
             ensure!(cost >= 0.0, controller::Error::HoldingCost);
-            world.scenario.holding_cost = cost;
+            scenario.holding_cost = cost;
         }
         if let Some(length) = self.max_queue {
-            world.scenario.cap_queues(length as u32);
+            scenario.cap_queues(length as u32);
         }
-        let Self { horizon, runs, seed, .. } = *self;
+        let (horizon, runs, seed) = (self.horizon(&scenario)?, self.runs, self.seed);
+        let (world, tuning) = (Arc::new(World::new(scenario)), self.tuning(horizon)?);
         let shared = Experiment {
-            world: Arc::new(world),
+            world,
             policy: policies[0],
-            tuning: self.tuning()?,
+            tuning,
+            rule: None,
             horizon,
             runs,
             seed,
@@ -133,9 +154,48 @@ impl Options {
         shared.check()?;
         Ok(policies.iter().map(|&policy| Experiment { policy, ..shared.clone() }).collect())
     }
+
+    /// Warns of flags that change nothing, and of a horizon that is too short. `scenario` is the
+    /// market as its file has it.
+    pub(super) fn warn(
+        &self,
+        scenario: &Scenario,
+        experiments: &[Experiment],
+        console: &mut Console<'_>,
+    ) {
+        let mut flags: Vec<(String, &str)> =
+            self.set.iter().map(|(name, _)| (format!("--set {name}"), name.as_str())).collect();
+        flags.extend(self.gamma.map(|_| ("--gamma".to_owned(), "gamma")));
+        flags.extend((self.preset == Preset::Theorem).then(|| ("--preset".to_owned(), "preset")));
+        let mut policies: Vec<PolicyKind> =
+            experiments.iter().map(|experiment| experiment.policy).collect();
+        policies.sort_by_key(|&policy| policy as usize);
+        policies.dedup();
+        for (place, (flag, name)) in flags.iter().enumerate() {
+            if !policies.iter().any(|&policy| experiments[0].tuning.matters(name, policy, scenario))
+            {
+                console.warn(format_args!(
+                    "{flag} changes nothing for {} on this market",
+                    listed(&policies)
+                ));
+            } else if flags[..place].iter().any(|earlier| earlier.1 == *name) {
+                console.warn(format_args!("{name} is given twice, and one value changes nothing"));
+            }
+        }
+        let is_looser = |length: u64| {
+            scenario
+                .queues
+                .iter()
+                .all(|queue| queue.max_queue.is_some_and(|own| u64::from(own) <= length))
+        };
+        if self.max_queue.is_some_and(is_looser) {
+            console.warn("--max-queue changes nothing: it can only tighten a cap, and the market's own are as tight");
+        }
+        warn_of_short_horizon(experiments, console);
+    }
 }
 
-pub(super) fn warn_of_short_horizon(experiments: &[Experiment], console: &mut Console<'_>) {
+fn warn_of_short_horizon(experiments: &[Experiment], console: &mut Console<'_>) {
     let too_short = experiments.iter().filter(|experiment| experiment.policy.is_papers()).find_map(
         |experiment| {
             let needed = experiment.tuning.paper.slots_per_step()?;

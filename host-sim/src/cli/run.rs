@@ -6,10 +6,9 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::Console;
-use super::options::{self, LeftOut, Options};
+use super::options::{LeftOut, Options};
 use super::outputs::Outputs;
-use crate::engine::World;
-use crate::output::table::{LEGEND, Table};
+use crate::output::results::Results;
 use crate::output::{csv, json};
 use crate::{experiment, report};
 
@@ -24,11 +23,12 @@ pub(super) struct RunArgs {
 }
 
 pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
-    let files = args.outputs.claim(Some(&args.market))?;
-    let world = World::load(&args.market)?;
-    let (policies, mut left_out) = args.options.policies(&world.scenario)?;
-    let experiments = args.options.experiments(&world, &policies, args.outputs.report.is_some())?;
-    options::warn_of_short_horizon(&experiments, console);
+    let scenario = console.load(&args.market)?;
+    let files = args.outputs.claim(Some((&args.market, &scenario)))?;
+    let (policies, mut left_out) = args.options.policies(&[&scenario])?;
+    let experiments =
+        args.options.experiments(&scenario, &policies, args.outputs.report.is_some())?;
+    args.options.warn(&scenario, &experiments, console);
     let mut outcomes = Vec::new();
     for (policy, outcome) in policies.into_iter().zip(experiment::run_with_bar(&experiments)) {
         match outcome {
@@ -40,21 +40,22 @@ pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
             Err(error) => return Err(error),
         }
     }
-    left_out.iter().for_each(|reason| console.warn(reason));
+    left_out.iter().for_each(|reason| console.note(reason));
     ensure!(!outcomes.is_empty(), "no policy could run");
     if args.outputs.json {
         let mut value = json::comparison(&outcomes);
         value["left_out"] = serde_json::to_value(&left_out)?;
         console.print_json(&value)?;
-    } else {
+    } else if args.outputs.wants_table() {
         console.print(format_args!(
-            "{}\n\n{}\n{LEGEND}\n",
+            "{}\n\n{}",
             experiments[0].heading(),
-            Table::of_outcomes(&outcomes)
+            Results::of(&outcomes)
         ))?;
     }
-    files.write_csv(|| csv::series(outcomes.iter().map(|outcome| (outcome, None))))?;
-    files.write_report(console, || {
-        report::comparison(&outcomes, left_out.iter().map(ToString::to_string).collect())
-    })
+    files.write(
+        console,
+        || csv::series(&outcomes.iter().map(|outcome| (outcome, None)).collect::<Vec<_>>()),
+        || report::comparison(&outcomes, left_out.iter().map(ToString::to_string).collect()),
+    )
 }

@@ -6,29 +6,44 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::options::{self, MAX_HORIZON, Options};
+use super::Console;
+use super::options::{MAX_HORIZON, Options};
 use super::outputs::Outputs;
-use super::{Console, values};
-use crate::engine::World;
-use crate::output::table::{LEGEND, Table};
-use crate::output::{csv, json};
-use crate::scenario::{quoted, suggestion};
+use super::values::{self, Amount};
+use crate::output::results::Results;
+use crate::output::{csv, json, number};
+use crate::scenario::{Scenario, Shape};
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
+use crate::words::{listed, quoted, suggestion};
 use crate::{experiment, report};
 
-const FLAGS: [&str; 4] = ["holding_cost", "max_queue", "cap", "horizon"];
+/// What can be varied, besides the policies' settings.
+const OF_THE_MARKET: [&str; 11] = [
+    "holding_cost",
+    "max_queue",
+    "cap",
+    "horizon",
+    "elasticity",
+    "elasticities",
+    "match_value",
+    "hold",
+    "max_change",
+    "always_open",
+    "price_step",
+];
+const MAX_RATE: f64 = 1e6;
 
 #[derive(Args, Debug)]
 pub(super) struct SweepArgs {
     /// A market file, or a built-in market's name
     market: PathBuf,
-    /// gamma, holding-cost, max-queue (or cap), horizon, or any constant that --set takes
+    /// elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
     #[arg(long, value_name = "NAME", value_parser = values::setting)]
     vary: String,
-    /// Its values, such as 1/12,1/8,1/6
-    #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', value_parser = values::number)]
-    values: Vec<f64>,
+    /// Its values, such as 0.5,1,2 or 1/12,1/6 or 1m,5m
+    #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = Amount::parse)]
+    values: Vec<Amount>,
     #[command(flatten)]
     options: Options,
     #[command(flatten)]
@@ -36,43 +51,119 @@ pub(super) struct SweepArgs {
 }
 
 impl SweepArgs {
-    fn options_at(&self, value: f64) -> Result<Options> {
-        let mut options = self.options.clone();
+    fn values(&self, scenario: &Scenario) -> Result<Vec<f64>> {
+        let takes_time = ["hold", "horizon", "patience"].contains(&self.vary.as_str());
+        let value = |amount: &Amount| {
+            ensure!(
+                takes_time || matches!(amount, Amount::Number(_)),
+                "{} takes numbers, and no durations",
+                self.vary
+            );
+            amount.on(scenario.clock)
+        };
+        self.values.iter().map(value).collect()
+    }
+
+    fn step_at(&self, value: f64, scenario: &Scenario) -> Result<(Options, Scenario)> {
+        let (mut options, mut scenario) = (self.options.clone(), scenario.clone());
+        let (queues, unless_zero) = (scenario.queues.iter_mut(), (value != 0.0).then_some(value));
         match self.vary.as_str() {
             "holding_cost" => options.holding_cost = Some(value),
             "max_queue" | "cap" => {
                 options.max_queue = Some(values::whole(value, 1, controller::MAX_WAITING.into())?)
             }
-            "horizon" => options.horizon = values::whole(value, 1, MAX_HORIZON)?,
+            "horizon" => {
+                options.horizon = Some(Amount::Number(values::whole(value, 1, MAX_HORIZON)? as f64))
+            }
+            "match_value" => scenario.match_value = value,
+            "hold" => scenario.hold = values::whole(value, 1, u32::MAX.into())? as u32,
+            "max_change" => queues.for_each(|queue| queue.max_change = unless_zero),
+            "price_step" => queues.for_each(|queue| queue.price_step = unless_zero),
+            "always_open" => {
+                let is_open = values::whole(value, 0, 1)? == 1;
+                queues.for_each(|queue| queue.always_open = is_open);
+            }
+            "elasticity" | "elasticities" => scale_elasticities(&mut scenario, value)?,
             name => options.set.push((name.to_owned(), value)),
         }
-        Ok(options)
+        Ok((options, scenario))
+    }
+
+    fn warn_of_idle_values(&self, sweep: &Sweep, scenario: &Scenario, console: &mut Console<'_>) {
+        let repeats = sweep.repeats();
+        if repeats.is_empty() {
+            return;
+        }
+        let pairs = repeats.iter().map(|&(value, earlier)| {
+            format!(
+                "{} gives the same results as {}",
+                number::figure(value),
+                number::figure(earlier)
+            )
+        });
+        let cause = match self.vary.as_str() {
+            "max_queue" | "cap"
+                if scenario.queues.iter().any(|queue| queue.max_queue.is_some()) =>
+            {
+                ". A value can only tighten the market's own max_queue"
+            }
+            "elasticity" | "elasticities" => {
+                ". Only log-linear and isoelastic curves have an elasticity"
+            }
+            _ => "",
+        };
+        console.warn(format_args!(
+            "these values of {} change nothing: {}{cause}",
+            self.vary,
+            listed(pairs)
+        ));
     }
 }
 
+fn scale_elasticities(scenario: &mut Scenario, factor: f64) -> Result<()> {
+    ensure!(factor >= 0.0, "the factor on the elasticities must be at least 0");
+    let limit = if scenario.arrivals == controller::ArrivalKind::Single { 1.0 } else { MAX_RATE };
+    for queue in
+        scenario.queues.iter_mut().filter(|queue| matches!(queue.curve.shape(), Shape::Elastic(_)))
+    {
+        queue.curve.scale_elasticity(factor);
+        ensure!(
+            queue.curve.peak() <= limit,
+            "{} would pass the limit of {limit} arrivals a slot",
+            quoted(&queue.name)
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
-    let names = || FLAGS.into_iter().chain(Tuning::names());
+    let names = || OF_THE_MARKET.into_iter().chain(Tuning::names());
     ensure!(
         names().any(|name| name == args.vary),
         "cannot vary {}{}",
         quoted(&args.vary),
         suggestion(&args.vary, names())
     );
-    let files = args.outputs.claim(Some(&args.market))?;
-    let world = World::load(&args.market)?;
-    let (policies, left_out) = args.options.policies(&world.scenario)?;
+    let scenario = console.load(&args.market)?;
+    let files = args.outputs.claim(Some((&args.market, &scenario)))?;
+    let values = args.values(&scenario)?;
+    let at = |value: f64| format!("{} = {value}", args.vary);
+    let steps =
+        values.iter().map(|&value| args.step_at(value, &scenario).with_context(|| at(value)));
+    let steps: Vec<(Options, Scenario)> = steps.collect::<Result<_>>()?;
+    let (policies, left_out) =
+        args.options.policies(&steps.iter().map(|step| &step.1).collect::<Vec<_>>())?;
     let mut experiments = Vec::new();
-    for &value in &args.values {
+    for ((options, scenario), &value) in steps.iter().zip(&values) {
         let traced = args.outputs.report.is_some() && experiments.is_empty();
-        let step = args
-            .options_at(value)
-            .and_then(|options| options.experiments(&world, &policies, traced));
-        experiments.extend(step.with_context(|| format!("{} = {value}", args.vary))?);
+        experiments
+            .extend(options.experiments(scenario, &policies, traced).with_context(|| at(value))?);
     }
-    left_out.iter().for_each(|reason| console.warn(reason));
-    options::warn_of_short_horizon(&experiments, console);
+    left_out.iter().for_each(|reason| console.note(reason));
+    args.options.warn(&scenario, &experiments, console);
     let outcomes = experiment::run_with_bar(&experiments).into_iter().collect::<Result<_>>()?;
-    let sweep = Sweep::of(&args.vary, &args.values, outcomes);
+    let sweep = Sweep::of(&args.vary, &values, outcomes);
+    args.warn_of_idle_values(&sweep, &scenario, console);
     if args.outputs.json {
         let steps = sweep.steps.iter().map(|step| {
             let mut value = json::comparison(&step.outcomes);
@@ -80,20 +171,12 @@ pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
             value
         });
         let steps: Value = steps.collect();
-        console.print_json(&json!({"market": world.scenario.name, "setting": sweep.setting, "steps": steps, "left_out": left_out}))?;
-    } else {
-        console.print(format_args!(
-            "{}\n\n{}\n{LEGEND}\n",
-            sweep.heading(),
-            Table::of_sweep(&sweep)
-        ))?;
+        console.print_json(&json!({"market": scenario.name, "setting": sweep.setting, "steps": steps, "left_out": left_out}))?;
+    } else if args.outputs.wants_table() {
+        console.print(format_args!("{}\n\n{}", sweep.heading(), Results::of_sweep(&sweep)))?;
     }
-    files.write_csv(|| {
-        csv::series(
-            sweep
-                .outcomes()
-                .map(|(value, outcome)| (outcome, Some((sweep.setting.as_str(), value)))),
-        )
-    })?;
-    files.write_report(console, || report::sweep(&sweep))
+    let labelled = || {
+        sweep.outcomes().map(|(value, outcome)| (outcome, Some((sweep.setting.as_str(), value))))
+    };
+    files.write(console, || csv::series(&labelled().collect::<Vec<_>>()), || report::sweep(&sweep))
 }

@@ -1,6 +1,11 @@
 //! Numbers and names as people type them.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::clock::{self, Clock};
+
+/// Past this an `f64` skips whole numbers.
+const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// A decimal such as 0.1667, 1_000 or 1e6, or a fraction such as 1/6.
 pub(super) fn number(text: &str) -> Result<f64> {
@@ -18,11 +23,60 @@ pub(super) fn whole(value: f64, least: u64, most: u64) -> Result<u64> {
     Ok(value as u64)
 }
 
+/// Without the commas of a count as it is printed, such as 43,200.
+fn ungrouped(text: &str) -> String {
+    let mut groups = text.trim().split(',');
+    let is_grouped = groups
+        .next()
+        .is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+    if is_grouped { text.replace(',', "") } else { text.to_owned() }
+}
+
 pub(super) fn count<const LEAST: u64, const MOST: u64>(text: &str) -> Result<u64> {
-    // Large seeds have more digits than an `f64`.
-    match text.replace('_', "").parse() {
-        Ok(count) if (LEAST..=MOST).contains(&count) => Ok(count),
-        _ => whole(number(text)?, LEAST, MOST),
+    let text = ungrouped(text);
+    // Large seeds have more digits than an `f64`, and must never be rounded to another seed.
+    let exact = text.trim().replace('_', "").parse().ok().or_else(|| {
+        let (digits, power) = text.split_once(['e', 'E'])?;
+        digits.parse::<u64>().ok()?.checked_mul(10u64.checked_pow(power.parse().ok()?)?)
+    });
+    match exact {
+        Some(count) if (LEAST..=MOST).contains(&count) => Ok(count),
+        _ if number(&text)? < EXACT => whole(number(&text)?, LEAST, MOST),
+        _ => bail!("expected a whole number from {LEAST} to {MOST}"),
+    }
+}
+
+/// A number, or a length of time that is a number of slots once the market is known.
+#[derive(Clone, Debug)]
+pub(super) enum Amount {
+    Number(f64),
+    Time(String),
+}
+
+impl Amount {
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        if clock::seconds(text).is_some() {
+            return Ok(Self::Time(text.to_owned()));
+        }
+        number(text)
+            .map(Self::Number)
+            .ok()
+            .context("expected a number, such as 0.25, 1/6 or 1e6, or a duration, such as 28d")
+    }
+
+    pub(super) fn slots<const MOST: u64>(text: &str) -> Result<Self> {
+        match Self::parse(&ungrouped(text))? {
+            Self::Number(slots) => whole(slots, 1, MOST).map(|_| Self::Number(slots)),
+            time => Ok(time),
+        }
+    }
+
+    pub(super) fn on(&self, clock: Clock) -> Result<f64> {
+        match self {
+            Self::Number(number) => Ok(*number),
+            Self::Time(text) => clock.slots(text),
+        }
     }
 }
 
@@ -34,5 +88,5 @@ pub(super) fn setting(text: &str) -> Result<String> {
 pub(super) fn assignment(text: &str) -> Result<(String, f64)> {
     let (name, value) =
         text.split_once('=').context("expected NAME=VALUE, such as nudge_scale=0.1")?;
-    Ok((setting(name)?, number(value)?))
+    Ok((setting(name)?, number(&ungrouped(value))?))
 }

@@ -1,6 +1,6 @@
 //! `verify`: claims, each with its measured figure.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::Args;
@@ -9,9 +9,9 @@ use serde_json::json;
 use super::options::Options;
 use super::outputs::Outputs;
 use super::{Console, FAILED, SUCCESS};
-use crate::engine::World;
 use crate::output::csv;
-use crate::output::table::Table;
+use crate::output::results::wrapped;
+use crate::scenario::Scenario;
 use crate::verify::{self, Verification};
 use crate::{experiment, report};
 
@@ -32,38 +32,46 @@ pub(super) struct VerifyArgs {
 }
 
 pub(super) fn verify(args: &VerifyArgs, console: &mut Console<'_>) -> Result<u8> {
-    let files = args.outputs.claim(args.market.as_deref())?;
-    let found = match &args.market {
-        Some(market) => of_market(market, args, console)?,
-        None => verify::everything(args.options.seed, args.options.tuning()?)?,
+    let scenario = args.market.as_deref().map(|market| console.load(market)).transpose()?;
+    let files = args.outputs.claim(args.market.as_deref().zip(scenario.as_ref()))?;
+    let found = match &scenario {
+        Some(scenario) => of_market(scenario, args, console)?,
+        // With no market there is no preset, and so no use for a horizon.
+        None => verify::everything(args.options.seed, args.options.tuning(0)?)?,
     };
     let is_passed = found.failures() == 0;
     if args.outputs.json {
         console.print_json(&json!({"seed": args.options.seed, "pass": is_passed, "claims": found.claims, "remarks": found.remarks}))?;
-    } else {
-        let remarks: String = found.remarks.iter().map(|remark| format!("{remark}\n")).collect();
-        console.print(format_args!(
-            "{}\n{remarks}{}\n",
-            Table::of_claims(&found.claims),
-            found.verdict()
-        ))?;
+    } else if args.outputs.wants_table() {
+        let remarks: String = found.remarks.iter().map(|remark| wrapped(remark) + "\n").collect();
+        console.print(format_args!("{}\n{remarks}{}\n", found.table(), found.verdict()))?;
     }
-    files.write_csv(|| {
-        csv::series(found.comparisons.iter().flatten().map(|outcome| (outcome, None)))
-    })?;
-    files.write_report(console, || report::verification(&found))?;
+    let outcomes = || found.comparisons.iter().flatten().map(|outcome| (outcome, None));
+    files.write(
+        console,
+        || csv::series(&outcomes().collect::<Vec<_>>()),
+        || report::verification(&found),
+    )?;
     Ok(if is_passed { SUCCESS } else { FAILED })
 }
 
-fn of_market(market: &Path, args: &VerifyArgs, console: &mut Console<'_>) -> Result<Verification> {
+fn of_market(
+    scenario: &Scenario,
+    args: &VerifyArgs,
+    console: &mut Console<'_>,
+) -> Result<Verification> {
     let options = &args.options;
-    ensure!(options.horizon >= LEAST_HORIZON, "verify needs a horizon of at least {LEAST_HORIZON}");
     ensure!(options.runs >= LEAST_RUNS, "verify needs at least {LEAST_RUNS} runs");
-    let world = World::load(market)?;
-    let (mut policies, left_out) = options.policies(&world.scenario)?;
-    policies.retain(|policy| !options.policy.is_empty() || !policy.is_baseline());
-    left_out.iter().for_each(|reason| console.warn(reason));
-    let experiments = options.experiments(&world, &policies, args.outputs.report.is_some())?;
+    let (mut policies, left_out) = options.policies(&[scenario])?;
+    policies.retain(|policy| !options.policy.is_empty() || policy.is_kernels());
+    left_out.iter().filter(|entry| entry.kind.is_kernels()).for_each(|reason| console.note(reason));
+    let experiments = options.experiments(scenario, &policies, args.outputs.report.is_some())?;
+    let reads_growth = policies.iter().any(|policy| policy.is_papers());
+    ensure!(
+        experiments[0].horizon >= LEAST_HORIZON || !reads_growth,
+        "verify needs a horizon of at least {LEAST_HORIZON}"
+    );
+    options.warn(scenario, &experiments, console);
     Ok(verify::of_market(
         experiment::run_with_bar(&experiments).into_iter().collect::<Result<_>>()?,
     ))

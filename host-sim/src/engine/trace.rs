@@ -1,54 +1,110 @@
 //! A closer look at one run, for the report.
 
+use std::ops::Range;
+
 use controller::Estimate;
 
-/// Prices are averaged over at most this many equal windows.
-const WINDOWS: u64 = 400;
+use super::tape::Tape;
+use crate::clock::HOUR;
+use crate::scenario::Scenario;
+
+/// The whole run is averaged in at most this many windows, and a period in at most this many.
+const RUN_WINDOWS: u64 = 400;
+const PERIOD_WINDOWS: u64 = 48;
+/// The stretch that is kept slot by slot: its seconds, and the least and the most slots.
+const EXCERPT: (f64, u64, u64) = (4.0 * HOUR, 60, 480);
+
+/// One queue's sums over some slots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Window {
+    pub slots: f64,
+    pub price: f64,
+    pub takers: f64,
+    pub waiting: f64,
+}
+
+/// Equal windows, by queue, from a first slot.
+#[derive(Clone, Debug)]
+pub struct Windows {
+    pub first: u64,
+    pub width: u64,
+    pub by_queue: Vec<Vec<Window>>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Trace {
-    pub window: u64,
-    /// By window and queue: the sum of the prices posted.
-    price_sums: Vec<Vec<f64>>,
-    slots: u64,
+    pub whole: Windows,
+    /// Every period, laid over each other. A run of under two periods has none.
+    pub typical: Option<(u64, Windows)>,
+    pub excerpt: Windows,
     /// By link.
     pub matched: Vec<u64>,
     /// What the policy made of each queue's curve in the end.
     pub estimates: Vec<Option<Estimate>>,
 }
 
+impl Windows {
+    fn new(slots: Range<u64>, most: u64, queues: usize) -> Self {
+        let width = (slots.end - slots.start).div_ceil(most);
+        let windows = vec![Window::default(); (slots.end - slots.start).div_ceil(width) as usize];
+        Self { first: slots.start, width, by_queue: vec![windows; queues] }
+    }
+
+    fn record(&mut self, slot: u64, tapes: &[Tape], place: usize) {
+        let Some(window) = slot.checked_sub(self.first).map(|slots| (slots / self.width) as usize)
+        else {
+            return;
+        };
+        for (windows, tape) in self.by_queue.iter_mut().zip(tapes) {
+            if let Some(window) = windows.get_mut(window) {
+                window.slots += 1.0;
+                window.price += f64::from(tape.prices[place]);
+                window.takers += f64::from(tape.takers[place]);
+                window.waiting += f64::from(tape.waiting[place]);
+            }
+        }
+    }
+
+    /// Each window's middle slot.
+    pub fn middles(&self) -> impl Iterator<Item = f64> {
+        let middle =
+            |window: u64| (self.first + window * self.width) as f64 + 0.5 * (self.width - 1) as f64;
+        (0..self.by_queue[0].len() as u64).map(middle)
+    }
+}
+
 impl Trace {
-    pub(super) fn new(horizon: u64, links: usize) -> Self {
+    pub(super) fn new(scenario: &Scenario, horizon: u64) -> Self {
+        let queues = scenario.queues.len();
+        let period = scenario.period.filter(|&period| period > 1 && horizon >= 2 * period);
+        let slots =
+            scenario.clock.slot_seconds.map_or(EXCERPT.2 / 2, |slot| (EXCERPT.0 / slot) as u64);
+        let slots = slots.clamp(EXCERPT.1, EXCERPT.2).min(horizon);
+        // Late in the run, when most is learned: with a day, the last one's evening rush.
+        let first =
+            period.map_or(horizon, |period| (horizon / period - 1) * period + 2 * period / 3);
+        let first = first.min(horizon - slots);
+        // Windows of whole periods keep the cycle out of the long view.
+        let whole = match period.map(|period| period * (horizon / period).div_ceil(RUN_WINDOWS)) {
+            Some(width) => Windows::new(0..horizon / width * width, horizon / width, queues),
+            None => Windows::new(0..horizon, RUN_WINDOWS, queues),
+        };
         Self {
-            window: horizon.div_ceil(WINDOWS),
-            price_sums: Vec::new(),
-            slots: 0,
-            matched: vec![0; links],
+            whole,
+            typical: period.map(|period| (period, Windows::new(0..period, PERIOD_WINDOWS, queues))),
+            excerpt: Windows::new(first..first + slots, slots, queues),
+            matched: vec![0; scenario.links.len()],
             estimates: Vec::new(),
         }
     }
 
-    #[inline(never)]
-    pub(super) fn record_prices(&mut self, prices: &[f32]) {
-        if self.slots.is_multiple_of(self.window) {
-            self.price_sums.push(vec![0.0; prices.len()]);
+    pub(super) fn record(&mut self, slots: Range<u64>, tapes: &[Tape]) {
+        for (place, slot) in slots.enumerate() {
+            self.whole.record(slot, tapes, place);
+            self.excerpt.record(slot, tapes, place);
+            if let Some((period, typical)) = &mut self.typical {
+                typical.record(slot % *period, tapes, place);
+            }
         }
-        self.slots += 1;
-        let sums = self.price_sums.last_mut().into_iter().flatten();
-        sums.zip(prices).for_each(|(sum, &price)| *sum += f64::from(price));
-    }
-
-    #[inline(never)]
-    pub(super) fn record_matches(&mut self, matched: &[u32]) {
-        self.matched.iter_mut().zip(matched).for_each(|(sum, &count)| *sum += u64::from(count));
-    }
-
-    /// The middle slot of each window, and the queue's mean price in it.
-    pub fn prices(&self, queue: usize) -> impl Iterator<Item = (f64, f64)> {
-        (0..).zip(&self.price_sums).map(move |(window, sums): (u64, _)| {
-            let start = window * self.window;
-            let slots = self.window.min(self.slots - start) as f64;
-            (start as f64 + 0.5 * slots, sums[queue] / slots)
-        })
     }
 }

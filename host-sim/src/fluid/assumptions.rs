@@ -33,7 +33,13 @@ pub fn assumptions(scenario: &Scenario, optimum: &Optimum) -> Vec<Assumption> {
             "at most one arrival a queue a slot",
             unless(scenario.arrivals == ArrivalKind::Single, "arrivals are counts"),
         ),
-        ("the market stands still", unless(scenario.stands_still(), "it has phases")),
+        (
+            "the market stands still",
+            unless(
+                scenario.stands_still(),
+                if scenario.has_optimum() { "it has phases" } else { "its rates move" },
+            ),
+        ),
         (
             "every curve runs from rate 0 to 1",
             queues("another range of rates", &|queue| {
@@ -63,6 +69,13 @@ pub fn assumptions(scenario: &Scenario, optimum: &Optimum) -> Vec<Assumption> {
                 !has_cycle(scenario),
                 "the graph has a cycle, around which flow can move without changing any rate",
             ),
+        ),
+        (
+            "parties join at once and never give up",
+            queues("a delay or impatience", &|queue| {
+                let habits = &scenario.queues[queue].habits;
+                habits.delay[1] > 0 || habits.gives_up_after.is_some()
+            }),
         ),
     ];
     verdicts

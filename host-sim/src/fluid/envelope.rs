@@ -12,7 +12,9 @@ pub(super) struct Vertex {
 #[derive(Clone, Debug)]
 pub(super) struct Envelope {
     /// By rising rate, from zero.
-    pub(super) vertices: Vec<Vertex>,
+    vertices: Vec<Vertex>,
+    /// From each vertex to the next. They fall.
+    slopes: Vec<f64>,
     /// Whether the envelope is the queue's own profit.
     pub(super) is_exact: bool,
 }
@@ -47,7 +49,8 @@ impl Envelope {
             }
             vertices.push(point);
         }
-        let mut envelope = Self { vertices, is_exact: true };
+        let slopes = vertices.windows(2).map(|pair| pair[0].slope_to(pair[1])).collect();
+        let mut envelope = Self { vertices, slopes, is_exact: true };
         let tolerance = 1e-6 * range.width() * curve.peak();
         let mut rising = points.windows(2).filter(|pair| pair[1].rate > pair[0].rate + least_rise);
         envelope.is_exact =
@@ -55,15 +58,20 @@ impl Envelope {
         envelope
     }
 
+    /// The rate up to which each further arrival makes more than `slope`.
+    pub(super) fn rate_while_steeper(&self, slope: f64) -> f64 {
+        self.vertices[self.slopes.partition_point(|&own| own > slope)].rate
+    }
+
     /// The last vertex at or under `rate`.
-    pub(super) fn place(&self, rate: f64) -> usize {
+    fn place(&self, rate: f64) -> usize {
         self.vertices.partition_point(|vertex| vertex.rate <= rate).saturating_sub(1)
     }
 
     pub(super) fn profit(&self, rate: f64) -> f64 {
         let place = self.place(rate);
         let from = self.vertices[place];
-        let slope = self.vertices.get(place + 1).map_or(0.0, |&to| from.slope_to(to));
+        let slope = self.slopes.get(place).unwrap_or(&0.0);
         from.profit + slope * (rate - from.rate)
     }
 }

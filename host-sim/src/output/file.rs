@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+/// As many links as Linux follows.
+const MAX_LINKS: usize = 40;
+
 /// A path that was found writable before the work began.
 #[derive(Debug)]
 pub struct OutputFile {
@@ -23,6 +26,7 @@ impl OutputFile {
                 !file.path.is_dir() && !path.to_string_lossy().ends_with('/'),
                 "it is a folder"
             );
+            ensure!(!file.path.is_symlink() || file.is_stream(), "its links go round in a circle");
             ensure!(
                 taken.iter().all(|other| resolved(other) != file.path),
                 "the command already uses that file"
@@ -49,6 +53,10 @@ impl OutputFile {
             draft.write_all(contents)?;
             draft.as_file().sync_all()?;
             if let Ok(old) = fs::metadata(&self.path) {
+                if keep_owner(draft.as_file(), &old).is_err() {
+                    // Only root can give a file away. Writing into the old one keeps its owner.
+                    return Ok(fs::write(&self.path, contents)?);
+                }
                 draft.as_file().set_permissions(old.permissions())?;
             }
             draft.persist(&self.path)?;
@@ -73,7 +81,27 @@ fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+#[cfg(unix)]
+fn keep_owner(draft: &fs::File, old: &fs::Metadata) -> std::io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    fchown(draft, Some(old.uid()), Some(old.gid()))
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_draft: &fs::File, _old: &fs::Metadata) -> std::io::Result<()> {
+    Ok(())
+}
+
+/// Where writing to `path` leads, even through a link to a file that is not there yet.
 fn resolved(path: &Path) -> PathBuf {
-    let in_folder = || Some(folder(path).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
+    if path.exists() {
+        return path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    }
+    let follow = |link: &PathBuf| Some(folder(link).join(link.read_link().ok()?));
+    let end = std::iter::successors(Some(path.to_owned()), follow)
+        .take(MAX_LINKS)
+        .last()
+        .unwrap_or_default();
+    let in_folder = || Some(folder(&end).canonicalize().ok()?.join(end.file_name()?));
+    in_folder().unwrap_or(end)
 }

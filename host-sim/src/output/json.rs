@@ -8,23 +8,45 @@ use crate::experiment::Outcome;
 pub fn comparison(outcomes: &[Outcome]) -> Value {
     let shared = &outcomes[0].experiment;
     json!({
-        "market": shared.world.scenario.name,
-        "horizon": shared.horizon,
-        "runs": shared.runs,
-        "seed": shared.seed,
-        "holding_cost": shared.world.scenario.holding_cost,
-        "fluid_profit": shared.world.optima[0].profit,
-        "results": outcomes.iter().map(result).collect::<Value>(),
-    })
+           "market": shared.world.scenario.name,
+           "horizon": shared.horizon,
+           "runs": shared.runs,
+           "seed": shared.seed,
+           "holding_cost": shared.world.scenario.holding_cost,
+           "fluid_profit": shared.world.fluid_profit(),
+    "slot_seconds": shared.world.scenario.clock.slot_seconds,
+           "results": outcomes.iter().map(|outcome| result(outcome, outcomes)).collect::<Value>(),
+       })
 }
 
-fn result(outcome: &Outcome) -> Value {
+fn result(outcome: &Outcome, all: &[Outcome]) -> Value {
+    let (policy, customers, everyone) =
+        (outcome.experiment.policy, outcome.customers(), outcome.everyone());
+    let baselines = all
+        .iter()
+        .filter(|other| other.experiment.policy.is_todays() && other.experiment.policy != policy);
+    let gains = baselines
+        .map(|other| (other.experiment.policy.to_string(), json!(outcome.gain_over(other).money)));
+    let queues = outcome.scenario().queues.iter().enumerate().map(|(place, queue)| {
+        let mut value = json!(outcome.service(place..place + 1));
+        value["name"] = queue.name.as_str().into();
+        value["side"] = queue.range.side().into();
+        value
+    });
     json!({
-        "policy": outcome.experiment.policy.to_string(),
+        "policy": policy.to_string(),
         "max_queue": outcome.longest(),
         "cost": outcome.cost(),
         "regret": outcome.regret(),
         "avg_queue": outcome.avg_queue(),
         "profit_lost": outcome.profit_lost(),
+        "profit": outcome.profit(),
+        "trips": outcome.trips(),
+        "gain_over": gains.collect::<Value>(),
+        "gave_up": customers.gave_up,
+        "closed": everyone.closed,
+        "price_change": everyone.price_change,
+        "queues": queues.collect::<Value>(),
+        "rule": outcome.experiment.rule,
     })
 }

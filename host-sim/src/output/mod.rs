@@ -4,4 +4,5 @@ pub mod csv;
 pub mod file;
 pub mod json;
 pub mod number;
+pub mod results;
 pub mod table;

@@ -14,7 +14,8 @@ fn decimals(value: f64, digits: i32) -> usize {
 fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{:.decimals$}", value.abs());
     let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
-    let mut grouped = String::from(if value < 0.0 { "-" } else { "" });
+    let is_negative = value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit));
+    let mut grouped = String::from(if is_negative { "-" } else { "" });
     for (place, digit) in whole.char_indices() {
         if place > 0 && (whole.len() - place).is_multiple_of(3) {
             grouped.push(',');
@@ -50,7 +51,17 @@ pub fn percent(share: f64) -> String {
 pub fn interval(summary: Summary) -> String {
     let decimals = decimals(summary.mean, 3);
     let mean = fixed(summary.mean, decimals);
-    if summary.ci95 > 0.0 { format!("{mean} ± {}", fixed(summary.ci95, decimals)) } else { mean }
+    summary.ci95.map_or_else(|| mean.clone(), |ci95| format!("{mean} ± {}", fixed(ci95, decimals)))
+}
+
+/// A price, with the digits to tell apart a thousand prices in a range of this `width`.
+pub fn price(value: f64, width: f64) -> String {
+    let digits = if value == 0.0 { 0.0 } else { (value.abs() / width).log10().ceil() };
+    rounded(value, 4 + digits.max(0.0) as i32)
+}
+
+pub fn signed(text: String) -> String {
+    if text.starts_with('-') { text } else { format!("+{text}") }
 }
 
 #[cfg(test)]
@@ -64,5 +75,9 @@ mod tests {
             ["1,234,568", "-1,000", "0.25", "0.0001235", "0"]
         );
         assert_eq!([0.3081, 0.051, 12.0].map(percent), ["30.8%", "5.10%", "1,200%"]);
+        assert_eq!(
+            [price(1001.25, 2.0), price(1000.75, 2.0), price(1.5, 2.0)],
+            ["1,001.25", "1,000.75", "1.5"]
+        );
     }
 }

@@ -4,15 +4,6 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::number;
-use crate::experiment::Outcome;
-use crate::sweep::Sweep;
-use crate::verify::Claim;
-
-pub const LEGEND: &str = "\
-Regret is profit missed against the fluid optimum, and cost adds the cost of waiting to it.
-Profit lost is cost as a share of that optimum. ± is a 95% confidence interval.";
-
 #[derive(Clone, Debug)]
 pub struct Table {
     pub header: Vec<String>,
@@ -30,44 +21,11 @@ impl Table {
         }
     }
 
-    pub fn of_outcomes<'a>(outcomes: impl IntoIterator<Item = &'a Outcome>) -> Self {
-        let mut table =
-            Self::new(&["policy", "cost", "profit lost", "regret", "average queue", "longest"], 1);
-        table.rows.extend(outcomes.into_iter().map(|outcome| {
-            vec![
-                outcome.experiment.policy.to_string(),
-                number::interval(outcome.cost()),
-                outcome.profit_lost().map_or_else(|| "-".to_owned(), number::percent),
-                number::interval(outcome.regret()),
-                number::interval(outcome.avg_queue()),
-                number::count(outcome.longest().into()),
-            ]
-        }));
-        table
-    }
-
-    pub fn of_claims(claims: &[Claim]) -> Self {
-        let mut table = Self::new(&["claim", "measured", "accepted", "result"], 1);
-        table.rows.extend(claims.iter().map(|claim| {
-            let result = if claim.pass { "pass" } else { "FAIL" };
-            vec![
-                claim.claim.clone(),
-                number::rounded(claim.measured, 3),
-                claim.accepted(),
-                result.to_owned(),
-            ]
-        }));
-        table
-    }
-
-    pub fn of_sweep(sweep: &Sweep) -> Self {
-        let mut table = Self::of_outcomes(sweep.outcomes().map(|(_, outcome)| outcome));
-        table.header.insert(0, sweep.setting.clone());
-        table.text_columns += 1;
-        for (row, (value, _)) in table.rows.iter_mut().zip(sweep.outcomes()) {
-            row.insert(0, number::figure(value));
-        }
-        table
+    /// Puts a column of words before the others.
+    pub fn prepend(&mut self, title: &str, cells: impl Iterator<Item = String>) {
+        self.header.insert(0, title.to_owned());
+        self.text_columns += 1;
+        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.insert(0, cell));
     }
 }
 

@@ -3,13 +3,14 @@
 use anyhow::Result;
 
 use super::Section;
-use super::chart::{self, Axis, INK, Series, Stroke};
+use super::chart::{self, INK, Series, Stroke};
+use super::scale::Axis;
 use crate::engine::Trace;
 use crate::experiment::Experiment;
 
 const CURVE_STEPS: u32 = 100;
-/// The tangent is drawn this far to either side, as a share of its distance from the closing price.
-const TANGENT_REACH: f64 = 0.5;
+/// The tangent is drawn this far to either side, as a share of the price range.
+const TANGENT_REACH: f64 = 0.12;
 
 pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<Section>> {
     let scenario = &experiment.world.scenario;
@@ -17,10 +18,6 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
     let mut figures = Vec::new();
     for ((queue, estimate), factor) in scenario.queues.iter().zip(&trace.estimates).zip(factors) {
         let Some(estimate) = estimate else { return Ok(None) };
-        let truth = |step: u32| {
-            let openness = f64::from(step) / f64::from(CURVE_STEPS);
-            [queue.range.price(openness), factor * queue.curve.rate(openness), 0.0]
-        };
         let [price, rate, rate_error, elasticity, elasticity_error] = [
             estimate.price,
             estimate.rate,
@@ -29,9 +26,21 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
             estimate.elasticity_error,
         ]
         .map(f64::from);
-        let centre = queue.range.openness(price);
+        let centre = queue.range.openness(price).max(1e-6);
+        // The truth has no one level where that moves, so only its shape is shown.
+        let level = if queue.habits.level_moves() {
+            rate / queue.curve.rate(centre).max(1e-9)
+        } else {
+            *factor
+        };
+        let truth = |step: u32| {
+            let openness = (f64::from(step) / f64::from(CURVE_STEPS)).max(1e-9);
+            [queue.range.price(openness), level * queue.curve.rate(openness), 0.0]
+        };
         let tangent = |part: f64| {
-            let offset = (part * TANGENT_REACH).clamp(-1.0 / elasticity, 1.0 / centre - 1.0);
+            let offset = (part * TANGENT_REACH / centre)
+                .max(-1.0 / elasticity)
+                .clamp(-1.0, (1.0 / centre - 1.0).max(0.0));
             let error = rate_error.hypot(rate * elasticity_error * offset);
             [
                 queue.range.price(centre * (1.0 + offset)),
@@ -62,7 +71,7 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
         )?);
     }
     let note = format!(
-        "Where {} ended its first run. The band is its own 95% interval.",
+        "Where {} ended its first run. The band is its own 95% interval. Where a rate keeps moving, the true curve is drawn at the learned level.",
         experiment.policy
     );
     Ok(Some(Section::figures("Curves", &note, figures)))

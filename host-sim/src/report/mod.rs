@@ -3,8 +3,11 @@
 mod chart;
 mod comparison;
 mod curves;
+mod day;
 mod graph;
+mod scale;
 mod sweep;
+mod verdict;
 mod verification;
 
 use askama::Template;
@@ -14,12 +17,16 @@ pub use comparison::comparison;
 pub use sweep::sweep;
 pub use verification::verification;
 
+/// A section with more figures or rows than these is folded away until it is asked for.
+const OPEN_FIGURES: usize = 6;
+const OPEN_ROWS: usize = 30;
+
 /// The template escapes every field but a figure's SVG, whose text the plotting crate escapes.
 #[derive(Debug, Template)]
 #[template(path = "report.html")]
 pub struct Page {
     title: String,
-    verdict: String,
+    verdict: Vec<String>,
     sections: Vec<Section>,
     pub command: String,
 }
@@ -28,8 +35,9 @@ pub struct Page {
 struct Section {
     heading: String,
     notes: Vec<String>,
-    table: Option<Table>,
+    tables: Vec<Table>,
     figures: Vec<Figure>,
+    is_folded: bool,
 }
 
 #[derive(Debug)]
@@ -39,17 +47,26 @@ struct Figure {
 }
 
 impl Page {
-    fn new(title: String, verdict: String, sections: Vec<Section>) -> Self {
+    fn new(title: String, verdict: Vec<String>, sections: Vec<Section>) -> Self {
         Self { title, verdict, sections, command: String::new() }
     }
 }
 
 impl Section {
-    fn table(heading: &str, notes: Vec<String>, table: Table) -> Self {
-        Self { heading: heading.to_owned(), notes, table: Some(table), figures: Vec::new() }
+    fn tables(heading: &str, notes: Vec<String>, tables: Vec<Table>) -> Self {
+        Self { heading: heading.to_owned(), notes, tables, figures: Vec::new(), is_folded: false }
+    }
+
+    /// A table that a large market makes long.
+    fn long_table(heading: &str, note: &str, table: Table) -> Self {
+        Self {
+            is_folded: table.rows.len() > OPEN_ROWS,
+            ..Self::tables(heading, vec![note.to_owned()], vec![table])
+        }
     }
 
     fn figures(heading: &str, note: &str, figures: Vec<Figure>) -> Self {
-        Self { heading: heading.to_owned(), notes: vec![note.to_owned()], table: None, figures }
+        let is_folded = figures.len() > OPEN_FIGURES;
+        Self { figures, is_folded, ..Self::tables(heading, vec![note.to_owned()], Vec::new()) }
     }
 }

@@ -2,78 +2,121 @@
 
 use anyhow::Result;
 
-use super::chart::{self, Axis, Series, Stroke};
-use super::comparison::{by_policy, close_up, over_time};
-use super::{Page, Section};
+use super::chart::{self, Series, Stroke};
+use super::comparison::{Labelled, close_up, over_time, policies, results_section};
+use super::scale::Axis;
+use super::{Page, Section, verdict};
 use crate::experiment::Outcome;
+use crate::metrics::Summary;
 use crate::output::number;
-use crate::output::table::{LEGEND, Table};
+use crate::output::results::{Results, a_unit};
 use crate::sweep::Sweep;
 
 pub fn sweep(sweep: &Sweep) -> Result<Page> {
+    let first = &sweep.steps[0];
     let mut sections = vec![
-        Section::table("Results", vec![sweep.heading(), LEGEND.to_owned()], Table::of_sweep(sweep)),
         trade_off(sweep)?,
+        results_section(sweep.heading(), Results::of_sweep(sweep)),
+        policies(&first.outcomes, Vec::new()),
     ];
-    let mut verdicts = Vec::new();
+    let mut details = Vec::new();
     for column in sweep.by_policy() {
-        let policy = column[0].1.experiment.policy;
-        let labelled = column
+        let labelled: Vec<Labelled<'_>> = column
             .iter()
             .enumerate()
-            .map(|(place, &(value, outcome))| (outcome, number::figure(value), place));
-        sections
-            .push(over_time(&format!("{policy} over time, at each {}", sweep.setting), labelled)?);
-        let cost_a_slot =
-            |outcome: &Outcome| outcome.cost().mean / outcome.experiment.horizon as f64;
-        if let Some(&(value, best)) =
-            column.iter().min_by(|a, b| cost_a_slot(a.1).total_cmp(&cost_a_slot(b.1)))
-        {
-            let (value, cost) = (number::figure(value), number::interval(best.cost()));
-            verdicts.push(format!(
-                "{policy} costs least a slot at {} = {value}, where its cost is {cost}.",
-                sweep.setting
-            ));
-        }
+            .map(|(place, &(value, outcome))| (outcome, number::figure(value), place))
+            .collect();
+        details.push(over_time(
+            &format!("{} over time, at each {}", column[0].1.experiment.policy, sweep.setting),
+            &labelled,
+        )?);
     }
-    for mut section in close_up(&sweep.steps[0].outcomes)? {
-        section.heading +=
-            &format!(" at {} = {}", sweep.setting, number::figure(sweep.steps[0].value));
-        sections.push(section);
+    for section in close_up(&first.outcomes)? {
+        let heading =
+            format!("{} at {} = {}", section.heading, sweep.setting, number::figure(first.value));
+        details.push(Section { heading, ..section });
     }
+    sections.extend(details.into_iter().map(|section| Section { is_folded: true, ..section }));
     let title = format!("{}, over {}", sweep.first().world.scenario.name, sweep.setting);
-    Ok(Page::new(title, verdicts.join(" "), sections))
+    Ok(Page::new(title, answer(sweep), sections))
+}
+
+/// Policies are compared on the same market, and a policy's own setting across its values. Profits
+/// in two different markets are never ranked.
+fn answer(sweep: &Sweep) -> Vec<String> {
+    let at = |value: f64| format!("{} = {}", sweep.setting, number::figure(value));
+    let of_step = |step: &crate::sweep::Step| {
+        let alone = || verdict::answer(&step.outcomes).swap_remove(0);
+        format!("At {}: {}", at(step.value), verdict::winner(&step.outcomes).unwrap_or_else(alone))
+    };
+    if sweep.changes_market {
+        return sweep.steps.iter().map(of_step).collect();
+    }
+    let of_policy = |column: Vec<(f64, &Outcome)>| {
+        let worth =
+            |outcome: &Outcome| outcome.cost().map_or(outcome.profit().mean, |cost| -cost.mean);
+        let (value, best) =
+            column.iter().copied().max_by(|a, b| worth(a.1).total_cmp(&worth(b.1)))?;
+        let policy = best.experiment.policy;
+        Some(if column.iter().all(|&(_, outcome)| worth(outcome) == worth(best)) {
+            format!("{policy} does the same at every value.")
+        } else {
+            let (profit, unit) = (
+                number::interval(best.profit().times(a_unit(best))),
+                best.scenario().clock.reporting_unit().0,
+            );
+            format!("{policy} does best at {}, where it earns {profit} a {unit}.", at(value))
+        })
+    };
+    sweep.by_policy().filter_map(of_policy).collect()
 }
 
 pub(super) fn trade_off(sweep: &Sweep) -> Result<Section> {
-    let figure = |caption: &str, across: &str, up: &str, point: fn(f64, &Outcome) -> [f64; 3]| {
+    let figure = |caption: &str,
+                  across: &str,
+                  up: Axis<'_>,
+                  point: &dyn Fn(f64, &Outcome) -> (f64, Summary)| {
         let line = |mut column: Vec<(f64, &Outcome)>| {
             column.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let (_, name, colour) = by_policy(column[0].1);
-            let points = column.into_iter().map(|(value, outcome)| point(value, outcome)).collect();
-            Series { name, colour: chart::colour(colour), stroke: Stroke::Dotted, points }
+            let points = column.iter().map(|&(value, outcome)| point(value, outcome));
+            let points = points.map(|(across, up)| [across, up.mean, up.band()]).collect();
+            Series { stroke: Stroke::Dotted, ..Series::of(column[0].1.experiment.policy, points) }
         };
         chart::lines(
             caption,
             Axis::log(across),
-            Axis::log(up),
+            up,
             &sweep.by_policy().map(line).collect::<Vec<_>>(),
         )
     };
-    let figures = vec![
-        figure("Regret against queues", "average queue", "regret", |_, outcome| {
-            [outcome.avg_queue().mean, outcome.regret().mean, outcome.regret().ci95]
+    let (scenario, setting) = (&sweep.first().world.scenario, &sweep.setting);
+    let unit = format!("a {}", scenario.clock.reporting_unit().0);
+    let mut figures = vec![
+        figure("Profit", setting, Axis::linear(&unit), &|value, outcome| {
+            (value, outcome.profit().times(a_unit(outcome)))
         })?,
-        figure("Cost", &sweep.setting, "cost", |value, outcome| {
-            [value, outcome.cost().mean, outcome.cost().ci95]
+        figure("Trips", setting, Axis::linear(&unit), &|value, outcome| {
+            (value, outcome.trips().times(a_unit(outcome)))
         })?,
-        figure("Average queue", &sweep.setting, "parties waiting", |value, outcome| {
-            [value, outcome.avg_queue().mean, outcome.avg_queue().ci95]
+        figure("Average waiting, in total", setting, Axis::log("parties"), &|value, outcome| {
+            (value, outcome.avg_queue())
         })?,
     ];
+    if scenario.has_optimum() {
+        let cost = |outcome: &Outcome| outcome.summary(|end| end.cost(outcome.holding_cost()));
+        let regret = |outcome: &Outcome| outcome.summary(|end| end.regret);
+        figures.push(figure("Cost", setting, Axis::log("cost"), &|value, outcome| {
+            (value, cost(outcome))
+        })?);
+        figures.push(figure(
+            "Regret against waiting",
+            "average waiting",
+            Axis::log("regret"),
+            &|_, outcome| (outcome.avg_queue().mean, regret(outcome)),
+        )?);
+    }
     let note = format!(
-        "A dot for each value of {}, all with the same random arrivals. Bands are 95% confidence intervals.",
-        sweep.setting
+        "A dot for each value of {setting}, all with the same luck. Bands are 95% confidence intervals."
     );
     Ok(Section::figures("The trade-off", &note, figures))
 }

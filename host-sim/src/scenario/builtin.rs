@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
-use super::{quoted, suggestion};
+use crate::words::{quoted, suggestion};
 
 macro_rules! markets {
     ($($name:literal),*) => {
@@ -11,7 +11,7 @@ macro_rules! markets {
 }
 
 /// Each market's name and file.
-pub const BUILT_IN: [(&str, &str); 11] = markets![
+pub const BUILT_IN: [(&str, &str); 18] = markets![
     "single-link",
     "three-by-three",
     "cents",
@@ -22,7 +22,14 @@ pub const BUILT_IN: [(&str, &str); 11] = markets![
     "busy",
     "city",
     "shock",
-    "nyc-day"
+    "nyc-day",
+    "street",
+    "regulated",
+    "impatient",
+    "bursts",
+    "late",
+    "slow-drivers",
+    "fare-cap"
 ];
 
 /// The file of the built-in market of this name.

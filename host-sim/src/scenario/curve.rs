@@ -16,6 +16,19 @@ pub enum Shape {
     },
     /// Openness and rate, by rising openness. The rate is flat beyond the first and last point.
     Table(Vec<[f64; 2]>),
+    Elastic(Elastic),
+}
+
+/// A curve through today's price and rate, which does not fall to zero at the end of the range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Elastic {
+    /// Isoelastic if so, and otherwise log-linear.
+    pub is_constant: bool,
+    /// At today's price. It is negative for a customer.
+    pub elasticity: f64,
+    /// The price over today's at openness 0, and its change from there to openness 1.
+    pub closing: f64,
+    pub span: f64,
 }
 
 /// The arrivals a slot at each openness. It never falls, and is zero for a closed queue.
@@ -36,6 +49,10 @@ impl Shape {
             Self::Exponential { steepness } => (steepness * openness).exp(),
             Self::Logistic { steepness, midpoint } => {
                 1.0 / (1.0 + (steepness * (midpoint - openness)).exp())
+            }
+            Self::Elastic(Elastic { is_constant, elasticity, closing, span }) => {
+                let price = closing + span * openness;
+                (elasticity * if *is_constant { price.ln() } else { price - 1.0 }).exp()
             }
             Self::Table(points) => {
                 let next = points.partition_point(|point| point[0] <= openness);
@@ -60,6 +77,27 @@ impl Curve {
 
     pub fn table(points: Vec<[f64; 2]>) -> Self {
         Self { shape: Shape::Table(points), base: 0.0, scale: 1.0 }
+    }
+
+    /// `rate` is the arrivals a slot at today's price.
+    pub fn elastic(shape: Elastic, rate: f64) -> Self {
+        Self { shape: Shape::Elastic(shape), base: 0.0, scale: rate }
+    }
+
+    /// What an elastic curve brings at today's price.
+    pub fn todays_rate(&self) -> f64 {
+        self.scale
+    }
+
+    pub fn set_todays_rate(&mut self, rate: f64) {
+        self.scale = rate;
+    }
+
+    /// Leaves the shapes that have no elasticity as they are.
+    pub fn scale_elasticity(&mut self, factor: f64) {
+        if let Shape::Elastic(shape) = &mut self.shape {
+            shape.elasticity *= factor;
+        }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -127,6 +165,16 @@ mod tests {
             assert!((curve.rate(0.3) - 0.8 * share).abs() < 1e-12);
             assert!((curve.peak() - 0.8).abs() < 1e-12);
             assert!((curve.openness_for(0.8 * share) - 0.3).abs() < 1e-8);
+        }
+    }
+
+    #[test]
+    fn elastic_shapes_follow_their_formulas() {
+        // A customer priced from 8 to 30, who pays 20 today. Openness 0.25 is a price of 24.5.
+        for (is_constant, share) in [(false, (-1.2f64 * 0.225).exp()), (true, 1.225f64.powf(-1.2))]
+        {
+            let shape = Elastic { is_constant, elasticity: -1.2, closing: 1.5, span: -1.1 };
+            assert!((Curve::elastic(shape, 3.0).rate(0.25) - 3.0 * share).abs() < 1e-12);
         }
     }
 

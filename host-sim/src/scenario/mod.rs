@@ -2,20 +2,24 @@
 
 mod builtin;
 mod curve;
-mod file;
+mod keys;
 mod node;
 mod random;
+mod syntax;
 mod text;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 use controller::{ArrivalKind, Builder, Controller, Link, Policy, Queue, QueueId};
 
+use crate::clock::Clock;
+use crate::log::Requests;
+use crate::words::quoted;
 pub use builtin::{BUILT_IN, built_in};
-pub use curve::{Curve, Shape};
-pub use node::{quoted, suggestion};
-pub use random::random_market;
+pub use curve::{Curve, Elastic, Shape};
+pub use random::{random_field_market, random_market};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
@@ -30,6 +34,14 @@ pub struct Scenario {
     /// In order, and the first starts at slot 0.
     pub phases: Vec<Phase>,
     pub period: Option<u64>,
+    pub clock: Clock,
+    /// The slots in a run, unless a flag says otherwise.
+    pub horizon: Option<u64>,
+    pub hold: u32,
+    pub match_value: f64,
+    pub log: Option<Arc<Requests>>,
+    /// What is legal in the file, but likely a slip.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +52,52 @@ pub struct QueueSpec {
     pub start_price: Option<f64>,
     pub max_queue: Option<u32>,
     pub price_step: Option<f64>,
+    pub always_open: bool,
+    pub max_change: Option<f64>,
+    pub habits: Habits,
+}
+
+/// How a queue's parties depart from the paper's. The kernel is told none of it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Habits {
+    /// The mean slots for which a party waits before it leaves.
+    pub gives_up_after: Option<f64>,
+    /// The least and the most slots between taking a price and joining.
+    pub delay: [u32; 2],
+    /// The variance of a slot's takers over their mean, if that is above 1.
+    pub dispersion: Option<f64>,
+    /// Factors on the rate, evenly spaced over the period.
+    pub profile: Vec<f64>,
+    pub wander: Option<Wander>,
+    /// The queue's place in the log, if its requests come from there.
+    pub logged: Option<usize>,
+}
+
+/// A random walk in the logarithm of a rate, which is drawn back to zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wander {
+    pub spread: f64,
+    /// In slots.
+    pub memory: f64,
+}
+
+impl Habits {
+    /// Whether the rate changes in ways other than by phases.
+    pub fn level_moves(&self) -> bool {
+        !self.profile.is_empty() || self.wander.is_some() || self.logged.is_some()
+    }
+
+    pub fn mean_delay(&self) -> f64 {
+        0.5 * f64::from(self.delay[0] + self.delay[1])
+    }
+
+    pub fn mean_profile(&self) -> f64 {
+        if self.profile.is_empty() {
+            1.0
+        } else {
+            self.profile.iter().sum::<f64>() / self.profile.len() as f64
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,7 +146,7 @@ impl QueueSpec {
         format!("{} ({})", self.name, self.range.side())
     }
 
-    /// What the kernel is told of this queue: everything but its curve.
+    /// What the kernel is told of this queue: everything but its curve and its habits.
     fn for_kernel(&self) -> Queue {
         let mut queue = Queue::priced(self.range.lowest as f32, self.range.highest as f32);
         if let Some(price) = self.start_price {
@@ -100,7 +158,10 @@ impl QueueSpec {
         if let Some(step) = self.price_step {
             queue = queue.price_step(step as f32);
         }
-        queue
+        if let Some(change) = self.max_change {
+            queue = queue.max_change(change as f32);
+        }
+        if self.always_open { queue.always_open() } else { queue }
     }
 }
 
@@ -118,12 +179,15 @@ impl Scenario {
             }
         }
         let stem = market.file_stem().unwrap_or_default().to_string_lossy();
-        text::read(market).and_then(|text| Self::parse(&text, &stem)).context(name.into_owned())
+        let folder = market.parent().unwrap_or(Path::new(""));
+        text::read(market)
+            .and_then(|text| keys::parse(&text, &stem, folder))
+            .context(name.into_owned())
     }
 
     /// Reads a market file's text. `name` serves if the file gives none.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
-        file::parse(text, name)
+        keys::parse(text, name, Path::new(""))
     }
 
     pub fn id(&self, queue: usize) -> QueueId {
@@ -135,7 +199,33 @@ impl Scenario {
     }
 
     pub fn stands_still(&self) -> bool {
-        self.phases.iter().all(|phase| phase.factors == self.phases[0].factors)
+        self.has_optimum()
+            && self.phases.iter().all(|phase| phase.factors == self.phases[0].factors)
+    }
+
+    /// Whether the rates are steady within each phase, so that each has one best plan.
+    pub fn has_optimum(&self) -> bool {
+        !self.queues.iter().any(|queue| queue.habits.level_moves())
+    }
+
+    /// Whether every party joins at once and waits for ever, and comes alone at a steady rate.
+    pub fn has_papers_parties(&self) -> bool {
+        self.queues.iter().all(|queue| queue.habits == Habits::default())
+    }
+
+    pub fn has_rails(&self) -> bool {
+        self.hold > 1
+            || self.queues.iter().any(|queue| queue.always_open || queue.max_change.is_some())
+    }
+
+    /// The queues that each queue can be matched with.
+    pub fn partners(&self) -> Vec<Vec<usize>> {
+        let mut partners = vec![Vec::new(); self.queues.len()];
+        for &[customer, server] in &self.links {
+            partners[customer].push(server);
+            partners[server].push(customer);
+        }
+        partners
     }
 
     /// The phase in force at a 0-based slot, and the slot at which it ends.
@@ -166,9 +256,16 @@ impl Scenario {
         Builder::new(customers, servers, &links)
             .arrivals(self.arrivals)
             .holding_cost(self.holding_cost as f32)
+            .match_value(self.match_value as f32)
+            .hold(self.hold)
             .seed(seed)
             .build(policy)
             .map_err(|error| self.explain(error))
+    }
+
+    /// Whether the kernel takes this market under a policy.
+    pub fn suits(&self, policy: impl Policy<128, 512>) -> Result<()> {
+        self.controller(policy, 0).map(drop)
     }
 
     /// The kernel's error, with the queue's name in place of its number.

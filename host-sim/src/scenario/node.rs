@@ -7,53 +7,13 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeValue;
 
-/// How much of the user's text an error repeats.
-const ECHO_CHARS: usize = 40;
+use crate::clock::Clock;
+use crate::words::{quoted, suggestion};
 
-/// The user's text, shortened and made safe to print.
-pub fn quoted(text: &str) -> String {
-    let safe = |c: char| if c.is_control() { '\u{fffd}' } else { c };
-    let shown: String = text.chars().take(ECHO_CHARS).map(safe).collect();
-    format!("\"{shown}{}\"", if text.chars().nth(ECHO_CHARS).is_some() { "..." } else { "" })
-}
-
-/// The end of an error message: the word that was probably meant, or else the choices.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let word = word.chars().take(ECHO_CHARS).collect::<String>().to_lowercase();
-    let known: Vec<&str> = known.into_iter().collect();
-    let likeness = |choice: &str| strsim::jaro_winkler(&word, &choice.to_lowercase());
-    match known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(best) if likeness(best) > 0.75 => format!("; did you mean {}?", quoted(best)),
-        _ if known.concat().len() < 200 => format!("; choose from {}", known.join(", ")),
-        _ => String::new(),
-    }
-}
-
-pub(super) fn document(source: &str) -> Result<DeValue<'_>> {
-    match DeTable::parse(source) {
-        Ok(table) => Ok(DeValue::Table(table.into_inner())),
-        Err(error) => {
-            let cause = if error.message().contains("recurs") {
-                "values are nested past the limit of 80 levels".into()
-            } else {
-                error.message().chars().take(4 * ECHO_CHARS).collect::<String>()
-            };
-            Err(located(source, error.span().map(|span| span.start), cause))
-        }
-    }
-}
-
-fn located(source: &str, offset: Option<usize>, message: impl Display) -> Error {
-    match offset {
-        Some(offset) => {
-            let line = 1 + source.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-            anyhow!("line {line}: {message}")
-        }
-        None => anyhow!("{message}"),
-    }
-}
+/// The longest duration, in slots.
+const MAX_SLOTS: f64 = 1e15;
 
 /// A value, and where it stands.
 #[derive(Clone, Copy)]
@@ -76,7 +36,13 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn error(&self, message: impl Display) -> Error {
-        located(self.source, self.offset, message)
+        anyhow!(self.located(message))
+    }
+
+    pub(super) fn located(&self, message: impl Display) -> String {
+        let Some(offset) = self.offset else { return message.to_string() };
+        let line = 1 + self.source.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        format!("line {line}: {message}")
     }
 
     /// Says "`key` must `rule`".
@@ -98,6 +64,50 @@ impl<'a> Node<'a> {
 
     pub(super) fn text(&self) -> Result<&'a str> {
         self.value.as_str().ok_or_else(|| self.must("be text in quotes"))
+    }
+
+    /// Text, or a date or a time that was typed without quotes.
+    pub(super) fn text_or_date(&self) -> Result<String> {
+        match self.value {
+            DeValue::Datetime(moment) => Ok(moment.to_string()),
+            _ => self.text().map(str::to_owned),
+        }
+    }
+
+    pub(super) fn flag(&self) -> Result<bool> {
+        self.value.as_bool().ok_or_else(|| self.must("be true or false, without quotes"))
+    }
+
+    pub(super) fn is_list(&self) -> bool {
+        self.value.is_array()
+    }
+
+    /// A duration in slots, which need not be whole.
+    pub(super) fn duration(&self, clock: Clock, least: f64) -> Result<f64> {
+        let Ok(text) = self.text_or_date() else { return self.number(least..=MAX_SLOTS) };
+        let slots = clock
+            .slots(&text)
+            .map_err(|cause| self.error(format_args!("{}: {cause}", self.key)))?;
+        let rule = format_args!(
+            "be from {least} to 1e15 slots, and {} is {}",
+            quoted(&text),
+            brief(slots)
+        );
+        self.require((least..=MAX_SLOTS).contains(&slots), rule)?;
+        Ok(slots)
+    }
+
+    pub(super) fn whole_duration(&self, clock: Clock, limits: RangeInclusive<u64>) -> Result<u64> {
+        let slots = self.duration(clock, *limits.start() as f64)?;
+        self.require(
+            slots.fract() == 0.0,
+            format_args!("be a whole number of slots, not {}", brief(slots)),
+        )?;
+        self.require(
+            slots as u64 <= *limits.end(),
+            format_args!("be at most {} slots", limits.end()),
+        )?;
+        Ok(slots as u64)
     }
 
     /// One of `words`, in any letter case.
@@ -144,7 +154,15 @@ impl<'a> Node<'a> {
 
     pub(super) fn pair(&self, form: &str) -> Result<[Self; 2]> {
         let pair = self.list(2).ok().and_then(|items| items.try_into().ok());
-        pair.ok_or_else(|| self.must(format_args!("be a pair, {form}")))
+        let is_split = self.value.as_array().is_some_and(|items| {
+            items.len() > 2 && items.iter().all(|item| kind(item.get_ref()) == "a number")
+        });
+        let hint = if is_split {
+            "; a comma inside a number splits it, so type 7.5 for 7,5 and 1200 for 1,200"
+        } else {
+            ""
+        };
+        pair.ok_or_else(|| self.must(format_args!("be a pair, {form}{hint}")))
     }
 
     pub(super) fn entries(&self) -> Result<impl Iterator<Item = (&'a str, Self)>> {
@@ -152,6 +170,11 @@ impl<'a> Node<'a> {
         let table =
             table.ok_or_else(|| self.must(format_args!("be a table, not {}", kind(self.value))))?;
         Ok(table.iter().map(|(key, value)| (&**key.get_ref(), self.child(self.key, value))))
+    }
+
+    /// The table itself, or each entry of a list of them.
+    pub(super) fn tables(&self) -> Vec<Self> {
+        self.list(usize::MAX).unwrap_or_else(|_| vec![*self])
     }
 
     pub(super) fn fields(&self, keys: &[&'static str]) -> Result<Fields<'a>> {

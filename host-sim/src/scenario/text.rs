@@ -5,7 +5,9 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::UTF_8;
+
+use crate::words::unmarked_utf16;
 
 const MAX_MEBIBYTES: u64 = 8;
 
@@ -19,7 +21,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
 
 fn decode(bytes: &[u8]) -> Result<String> {
     // `decode` lets a byte-order mark overrule this guess, and drops the mark.
-    let (text, encoding, is_damaged) = guess_encoding(bytes).decode(bytes);
+    let (text, encoding, is_damaged) = unmarked_utf16(bytes).unwrap_or(UTF_8).decode(bytes);
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let line = || 1 + text.chars().take_while(|&c| c != '\u{fffd}').filter(|&c| c == '\n').count();
     ensure!(
@@ -29,13 +31,4 @@ fn decode(bytes: &[u8]) -> Result<String> {
         encoding.name()
     );
     Ok(text)
-}
-
-/// A market file starts with an ASCII character, so in UTF-16 one of its first two bytes is zero.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [0, 1..=255, ..] => UTF_16BE,
-        [1..=255, 0, ..] => UTF_16LE,
-        _ => UTF_8,
-    }
 }

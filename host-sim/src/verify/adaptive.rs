@@ -1,11 +1,9 @@
 //! This project's own claims for the adaptive policy. They rest on measurement alone.
 
-use std::sync::Arc;
-
 use anyhow::Result;
 
 use super::claim::Measured;
-use super::{Bench, MILLION, Verification, best_possible, bounds, fit};
+use super::{Bench, MILLION, Verification, altered, best_possible, bounds, fit};
 use crate::experiment::PolicyKind::Adaptive;
 use crate::experiment::{Experiment, Outcome};
 
@@ -38,18 +36,21 @@ pub(super) fn costs(bench: &Bench, found: &mut Verification) -> Result<()> {
     let outcomes = bench.run(&experiments.into_iter().collect::<Result<Vec<_>>>()?)?;
     for (outcome, (market, target, _)) in outcomes.iter().zip(TARGETS) {
         found.claims.push(
-            Measured::exactly(outcome.cost().mean)
+            Measured::exactly(outcome.summary(|end| end.cost(outcome.holding_cost())).mean)
                 .at_most(target, format!("adaptive on {market}: cost")),
         );
     }
-    let early = bench.compare("three-by-three", &[Adaptive], 10_000, 200)?[0].cost().mean;
+    let early = bench.compare("three-by-three", &[Adaptive], 10_000, 200)?[0]
+        .summary(|end| end.cost(0.01))
+        .mean;
     found.claims.push(
         Measured::exactly(early)
             .at_most(480.0, "adaptive on three-by-three: cost of the first 10,000 slots"),
     );
 
-    let mut capped = bench.experiment("curved", Adaptive, MILLION / 10, 10)?;
-    Arc::make_mut(&mut capped.world).scenario.cap_queues(3);
+    let capped = altered(bench.experiment("curved", Adaptive, MILLION / 10, 10)?, |market| {
+        market.cap_queues(3)
+    });
     bounds::cap(&bench.run(&[capped])?[0], found);
     Ok(())
 }
@@ -57,9 +58,8 @@ pub(super) fn costs(bench: &Bench, found: &mut Verification) -> Result<()> {
 /// With w = T^(-3/4), the best that any policy can do is regret T^(1/2) and queues T^(1/4).
 pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
     let experiment = |(horizon, runs): (u64, u64)| -> Result<Experiment> {
-        let mut experiment = bench.experiment("single-link", Adaptive, horizon, runs)?;
-        Arc::make_mut(&mut experiment.world).scenario.holding_cost = (horizon as f64).powf(-0.75);
-        Ok(experiment)
+        let experiment = bench.experiment("single-link", Adaptive, horizon, runs)?;
+        Ok(altered(experiment, |market| market.holding_cost = (horizon as f64).powf(-0.75)))
     };
     // Most of this regret is a squared error of estimation, so it has a long tail.
     let sizes = [(10_000, 1000), (100_000, 100), (MILLION, 40), (10 * MILLION, 20)];
@@ -74,7 +74,7 @@ pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
             )
         };
     found.claims.push(
-        exponent(|outcome| outcome.regret().mean)
+        exponent(|outcome| outcome.summary(|end| end.regret).mean)
             .at_most(0.55, "adaptive, w = T^(-3/4), T to 1e7: regret's exponent"),
     );
     found.claims.push(

@@ -8,6 +8,7 @@ use crate::engine::Point;
 use crate::experiment::PolicyKind::{Probabilistic, Threshold};
 use crate::experiment::{Outcome, PolicyKind};
 use crate::fluid;
+use crate::output::results;
 
 pub(super) fn cap(outcome: &Outcome, found: &mut Verification) {
     let (policy, scenario) = (outcome.experiment.policy, &outcome.experiment.world.scenario);
@@ -61,7 +62,7 @@ pub(super) fn growth(outcomes: &[Outcome], found: &mut Verification) {
 /// Checks what the market's assumptions allow, and says what they do not.
 pub fn of_market(outcomes: Vec<Outcome>) -> Verification {
     let world = outcomes[0].experiment.world.clone();
-    let failed = fluid::assumptions(&world.scenario, &world.optima[0])
+    let failed = fluid::assumptions(&world.scenario, world.optimum(0))
         .into_iter()
         .filter(|assumption| !assumption.holds);
     let mut failed: Vec<&str> = failed.map(|assumption| assumption.name).collect();
@@ -76,10 +77,17 @@ pub fn of_market(outcomes: Vec<Outcome>) -> Verification {
     let mut found = Verification::default();
     for outcome in &outcomes {
         cap(outcome, &mut found);
+        if !world.scenario.stands_still() {
+            continue;
+        }
         let claim = format!("{}: the fluid optimum is not beaten; cost", outcome.experiment.policy);
         let costs = outcome.runs.iter().map(|run| run.end().cost(outcome.holding_cost()));
         found.claims.push(Measured::mean(costs).at_least(0.0, claim));
     }
+    if !world.scenario.stands_still() {
+        found.remarks.push("The fluid optimum is a bound only on a market that stands still, so no policy is held to it here.".to_owned());
+    }
+    found.remarks.extend(outcomes.iter().find_map(results::negative_regret));
     if failed.is_empty() {
         growth(&outcomes, &mut found);
     } else {

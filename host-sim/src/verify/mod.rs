@@ -14,8 +14,10 @@ use std::sync::Arc;
 use anyhow::Result;
 use indicatif::ProgressBar;
 
-use crate::engine::World;
 use crate::experiment::{self, Experiment, Outcome, PolicyKind};
+use crate::fluid::World;
+use crate::output::number;
+use crate::output::table::Table;
 use crate::scenario::{Scenario, built_in};
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
@@ -37,6 +39,20 @@ pub struct Verification {
 impl Verification {
     pub fn failures(&self) -> usize {
         self.claims.iter().filter(|claim| !claim.pass).count()
+    }
+
+    pub fn table(&self) -> Table {
+        let mut table = Table::new(&["claim", "measured", "accepted", "result"], 1);
+        table.rows.extend(self.claims.iter().map(|claim| {
+            let result = if claim.pass { "pass" } else { "FAIL" };
+            vec![
+                claim.claim.clone(),
+                number::rounded(claim.measured, 3),
+                claim.accepted(),
+                result.to_owned(),
+            ]
+        }));
+        table
     }
 
     pub fn verdict(&self) -> String {
@@ -70,7 +86,8 @@ const CHECKS: &[(Check, u64)] = &[
 ];
 
 pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {
-    let progress = experiment::progress_bar(CHECKS.iter().map(|check| check.1 * MILLION).sum());
+    let progress =
+        crate::progress::bar(CHECKS.iter().map(|check| check.1 * MILLION).sum(), "verifying");
     let (bench, mut found) = (Bench { seed, tuning, progress }, Verification::default());
     CHECKS.iter().try_for_each(|(check, _)| check(&bench, &mut found))?;
     Ok(found)
@@ -85,11 +102,12 @@ impl Bench {
         runs: u64,
     ) -> Result<Experiment> {
         // Never by path: a file in the working folder may share the name.
-        let world = Arc::new(World::new(Scenario::parse(built_in(market)?, market)?)?);
+        let world = Arc::new(World::new(Scenario::parse(built_in(market)?, market)?));
         let experiment = Experiment {
             world,
             policy,
             tuning: self.tuning,
+            rule: None,
             horizon,
             runs,
             seed: self.seed,
@@ -128,4 +146,11 @@ impl Bench {
             .try_for_each(|(experiment, &value)| experiment.tuning.set(setting, value))?;
         Ok(Sweep::of(setting, values, self.run(&experiments)?))
     }
+}
+
+/// The same experiment on a changed market.
+fn altered(experiment: Experiment, change: impl FnOnce(&mut Scenario)) -> Experiment {
+    let mut scenario = experiment.world.scenario.clone();
+    change(&mut scenario);
+    Experiment { world: Arc::new(World::new(scenario)), ..experiment }
 }

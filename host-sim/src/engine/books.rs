@@ -1,0 +1,132 @@
+//! One queue's parties, from taking a price to leaving, and the money that they bring.
+//!
+//! Money moves at a match. So it is the prices of all who took one, less those of the parties who
+//! are on their way, waiting or gone.
+
+use super::delay::Road;
+use super::dice::{Purpose, Stream};
+use super::line::{Cohort, Line, Tally};
+use super::patience::Patience;
+use super::tape::Tape;
+use crate::scenario::Habits;
+
+/// One queue's totals so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Account {
+    pub takers: Tally,
+    pub on_their_way: Tally,
+    pub waiting: Tally,
+    pub gone: Tally,
+    /// Slots spent waiting, by all of its parties together.
+    pub waited: f64,
+    /// The quotes that were closed.
+    pub closed: u64,
+    /// The sum of the sizes of the changes in its price.
+    pub moved: f64,
+    /// What chance has added to the takers' prices, counted from the reference price. Its mean is zero.
+    pub luck: f64,
+}
+
+impl Account {
+    pub fn joined(&self) -> u64 {
+        self.takers.count - self.on_their_way.count
+    }
+
+    pub fn matched(&self) -> Tally {
+        Tally {
+            count: self.joined() - self.waiting.count - self.gone.count,
+            money: self.takers.money
+                - self.on_their_way.money
+                - self.waiting.money
+                - self.gone.money,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Books {
+    account: Account,
+    road: Option<Road>,
+    line: Line,
+    patience: Option<Patience>,
+    last_price: Option<f32>,
+    /// A price near those that are posted. At the marginal price, `luck` is most of a run's noise.
+    pub(super) reference: f32,
+}
+
+impl Books {
+    pub(super) fn new(habits: &Habits, queue: usize, seed: u64) -> Self {
+        let stream = |purpose| Stream::new(seed, queue, purpose);
+        Self {
+            account: Account::default(),
+            road: (habits.delay[1] > 0).then(|| Road::new(habits.delay, stream(Purpose::Delay))),
+            line: Line::default(),
+            patience: habits
+                .gives_up_after
+                .map(|slots| Patience::new(slots, stream(Purpose::GivingUp))),
+            last_price: None,
+            reference: 0.0,
+        }
+    }
+
+    /// Where all join at once and none leave, those who wait are the last who came, and `close`
+    /// finds them on the tape. Otherwise the line must be followed slot by slot.
+    #[inline]
+    pub(super) fn follows_each_slot(&self) -> bool {
+        self.road.is_some() || self.patience.is_some()
+    }
+
+    /// Takes a slot's takers, and returns how many join in it.
+    #[inline]
+    pub(super) fn admit(&mut self, takers: Cohort) -> u32 {
+        if let Some(road) = &mut self.road {
+            return road.advance(takers, &mut self.line);
+        }
+        if self.patience.is_some() {
+            self.line.join(takers);
+        }
+        takers.count
+    }
+
+    /// Takes the length that matching left, and returns how many then give up.
+    #[inline]
+    pub(super) fn settle(&mut self, waiting: u32) -> u32 {
+        self.line.serve_down_to(waiting);
+        self.patience.as_mut().map_or(0, |patience| patience.thin(&mut self.line))
+    }
+
+    /// Adds a stretch of `slots`, which left so many `waiting`. Returns the longest that the queue
+    /// was at a slot's start.
+    pub(super) fn close(&mut self, tape: &mut Tape, slots: usize, waiting: u32) -> u32 {
+        let (sums, account) = (tape.sums(slots, self.reference), &mut self.account);
+        account.takers.count += sums.takers;
+        account.takers.money += sums.taken + f64::from(self.reference) * sums.takers as f64;
+        account.luck += sums.taken - sums.expected;
+        account.waited += sums.waited;
+        account.closed += u64::from(std::mem::take(&mut tape.closed));
+        let before = self.last_price.replace(tape.prices[slots - 1]).unwrap_or(tape.prices[0]);
+        account.moved += sums.moved + f64::from((tape.prices[0] - before).abs());
+        if !self.follows_each_slot() {
+            let (mut first, mut found) = (slots, 0);
+            while first > 0 && found < u64::from(waiting) {
+                first -= 1;
+                found += u64::from(tape.takers[first]);
+            }
+            (first..slots).for_each(|slot| {
+                self.line.join(Cohort { count: tape.takers[slot], price: tape.prices[slot] })
+            });
+            self.line.serve_down_to(waiting);
+        }
+        sums.longest
+    }
+
+    /// It takes time in the parties who are not yet matched.
+    pub(super) fn account(&self) -> Account {
+        Account {
+            on_their_way: self.road.as_ref().map(Road::on_their_way).unwrap_or_default(),
+            waiting: Tally::of(&self.line.cohorts),
+            gone: self.patience.as_ref().map(|patience| patience.gone).unwrap_or_default(),
+            ..self.account
+        }
+    }
+}

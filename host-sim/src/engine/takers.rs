@@ -1,0 +1,147 @@
+//! The parties who see one queue's quote, and take it or stay away.
+
+use controller::{ArrivalKind, Quote};
+
+use super::dice::{self, Purpose, Stream};
+use super::level::{self, Wandering};
+use crate::log::Requests;
+use crate::scenario::{QueueSpec, Scenario, Shape};
+
+/// However far a level wanders, a slot's count must fit the kernel's.
+const MAX_RATE: f64 = 1e7;
+
+/// A rate that is a slope times the distance from the closing price.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Straight {
+    pub(super) slope: f32,
+    pub(super) closing: f32,
+}
+
+impl Straight {
+    #[inline(always)]
+    pub(super) fn rate(self, price: f32) -> f32 {
+        self.slope * (price - self.closing)
+    }
+}
+
+pub(super) struct Takers<'a> {
+    scenario: &'a Scenario,
+    spec: &'a QueueSpec,
+    /// The phase's.
+    factor: f64,
+    /// The phase's whole curve, if it is so simple.
+    pub(super) straight: Option<Straight>,
+    wandering: Option<Wandering>,
+    replay: Option<Replay<'a>>,
+    /// The last price, and the curve's rate at it.
+    last: (f32, f64),
+}
+
+/// One slot of one queue.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Answer {
+    /// The takers to be expected.
+    pub(super) rate: f32,
+    pub(super) count: u32,
+}
+
+/// One queue's logged requests, each in a slot of its own row's stretch.
+struct Replay<'a> {
+    log: &'a Requests,
+    column: usize,
+    /// By slot, modulo its length.
+    due: Vec<u32>,
+    stream: Stream,
+}
+
+impl Replay<'_> {
+    /// Slots must be asked for in order.
+    fn requests(&mut self, slot: u64) -> u32 {
+        let (starting, every) = (self.log.starting_at(self.column, slot), self.log.every);
+        let now = (slot % u64::from(every)) as u32;
+        self.stream.scatter(starting, every, |later, count| {
+            let due = &mut self.due[((now + later) % every) as usize];
+            *due = due.saturating_add(count);
+        });
+        std::mem::take(&mut self.due[now as usize])
+    }
+}
+
+impl<'a> Takers<'a> {
+    pub(super) fn new(scenario: &'a Scenario, queue: usize, seed: u64) -> Self {
+        let (spec, stream) = (&scenario.queues[queue], |purpose| Stream::new(seed, queue, purpose));
+        let replay = scenario.log.as_deref().zip(spec.habits.logged).map(|(log, column)| Replay {
+            log,
+            column,
+            due: vec![0; log.every as usize],
+            stream: stream(Purpose::Requests),
+        });
+        let wandering =
+            spec.habits.wander.map(|wander| Wandering::new(wander, stream(Purpose::Wander)));
+        Self {
+            scenario,
+            spec,
+            factor: 0.0,
+            straight: None,
+            wandering,
+            replay,
+            last: (f32::NAN, 0.0),
+        }
+    }
+
+    pub(super) fn enter_phase(&mut self, factor: f64) {
+        let QueueSpec { range, curve, price_step, habits, .. } = self.spec;
+        let is_straight =
+            *curve.shape() == Shape::Linear && price_step.is_none() && !habits.level_moves();
+        self.factor = factor;
+        self.straight = is_straight.then(|| Straight {
+            slope: (-range.sign() * factor * curve.peak() / range.width()) as f32,
+            closing: range.closing() as f32,
+        });
+    }
+
+    /// Slots must come in order.
+    #[inline]
+    pub(super) fn answer(&mut self, slot: u64, quote: Quote, word: u32) -> Answer {
+        let rate = match self.straight {
+            Some(straight) => straight.rate(quote.price),
+            None => (self.level(slot) * self.on_curve(quote)).min(MAX_RATE) as f32,
+        };
+        if let Some(replay) = &mut self.replay {
+            let (requests, each) =
+                (replay.requests(slot), f64::from(rate) / self.spec.curve.todays_rate());
+            let surely = (f64::from(requests) * each.floor()) as u32;
+            let count = surely.saturating_add(dice::binomial(word, requests, each.fract()));
+            return Answer { rate: (f64::from(requests) * each) as f32, count };
+        }
+        let count = match (self.scenario.arrivals, self.spec.habits.dispersion) {
+            (ArrivalKind::Single, _) => dice::bernoulli(word, rate),
+            (_, Some(dispersion)) => dice::bursty(word, rate, dispersion),
+            (_, None) => dice::poisson(word, rate),
+        };
+        Answer { rate, count }
+    }
+
+    #[inline]
+    fn level(&mut self, slot: u64) -> f64 {
+        let daily = match (&self.spec.habits.profile[..], self.scenario.period) {
+            ([], _) | (_, None) => 1.0,
+            (factors, Some(period)) => level::profile(factors, period, slot),
+        };
+        self.factor * daily * self.wandering.as_mut().map_or(1.0, Wandering::advance)
+    }
+
+    #[inline]
+    fn on_curve(&mut self, quote: Quote) -> f64 {
+        if quote.closed {
+            return 0.0;
+        }
+        if quote.price != self.last.0 {
+            let range = self.spec.range;
+            // An open queue is open, even at its closing price.
+            let openness = f64::from(quote.price - range.closing() as f32).abs() / range.width();
+            self.last = (quote.price, self.spec.curve.rate(openness.clamp(1e-12, 1.0)));
+        }
+        self.last.1
+    }
+}

@@ -1,0 +1,64 @@
+//! Builds the controller for one run. Each capacity is a copy of the kernel to compile, so a
+//! policy gets only those where speed is felt.
+
+use anyhow::Result;
+use controller::Paper;
+
+use super::{Experiment, PolicyKind};
+use crate::baseline::{AnyBaseline, Baseline, EstimateFirst, KnownCurves, Surge, SurgeRule, Told};
+use crate::engine::Kernel;
+use crate::scenario::Scenario;
+use crate::tuning::Tuning;
+
+/// Takes the first of the capacities that holds the market, or else the largest of all.
+macro_rules! smallest {
+    ($scenario:expr, $seed:expr, $policy:expr, $(($queues:literal, $links:literal)),*) => {
+        match ($scenario.queues.len(), $scenario.links.len()) {
+            $((..=$queues, ..=$links) => Box::new($scenario.controller::<_, $queues, $links>($policy, $seed)?) as Box<dyn Kernel>,)*
+            _ => Box::new($scenario.controller::<_, 128, 512>($policy, $seed)?),
+        }
+    };
+}
+
+pub(super) fn build(experiment: &Experiment, seed: u64) -> Result<Box<dyn Kernel + '_>> {
+    let (scenario, tuning) = (&experiment.world.scenario, experiment.tuning);
+    Ok(match experiment.policy {
+        PolicyKind::Adaptive => {
+            smallest!(scenario, seed, tuning.adaptive(), (2, 1), (6, 9), (32, 128))
+        }
+        PolicyKind::Told => {
+            smallest!(scenario, seed, Told::new(scenario, tuning.adaptive()), (6, 9))
+        }
+        PolicyKind::Probabilistic | PolicyKind::Threshold => {
+            let nudges = experiment.policy == PolicyKind::Probabilistic;
+            smallest!(scenario, seed, paper(tuning, nudges), (2, 1), (6, 9))
+        }
+        PolicyKind::KnownCurves => {
+            baseline(scenario, Box::new(KnownCurves::new(&experiment.world, tuning.paper)))?
+        }
+        PolicyKind::EstimateFirst => {
+            baseline(scenario, Box::new(EstimateFirst::new(scenario, experiment.horizon)))?
+        }
+        PolicyKind::Surge | PolicyKind::Fixed => {
+            surge(scenario, experiment.rule.unwrap_or(SurgeRule::FIXED))?
+        }
+    })
+}
+
+fn paper<const Q: usize, const L: usize>(tuning: Tuning, nudges: bool) -> Paper<Q, L> {
+    if nudges { Paper::probabilistic(tuning.paper) } else { Paper::threshold(tuning.paper) }
+}
+
+fn baseline<'a>(
+    scenario: &Scenario,
+    policy: Box<dyn Baseline + 'a>,
+) -> Result<Box<dyn Kernel + 'a>> {
+    Ok(smallest!(scenario, 0, AnyBaseline(policy), (2, 1), (8, 16)))
+}
+
+/// The rule never closes a queue itself.
+fn surge(scenario: &Scenario, rule: SurgeRule) -> Result<Box<dyn Kernel>> {
+    let mut open = scenario.clone();
+    open.queues.iter_mut().for_each(|queue| queue.always_open = true);
+    baseline(&open, Box::new(Surge::new(scenario, rule)))
+}

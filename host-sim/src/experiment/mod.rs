@@ -1,0 +1,135 @@
+//! Many runs of a policy on a market, spread over the cores.
+
+mod hindsight;
+mod kernels;
+mod outcome;
+mod policy;
+mod simplex;
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use controller::Adaptive;
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+
+use crate::baseline::SurgeRule;
+use crate::engine::{Cap, Run, Seeds, Trial};
+use crate::fluid::World;
+use crate::output::number;
+use crate::progress;
+use crate::tuning::Tuning;
+pub use hindsight::MAX_SLOTS as MAX_TUNING_SLOTS;
+pub use outcome::{Gain, Outcome, Service};
+pub use policy::PolicyKind;
+
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    pub world: Arc<World>,
+    pub policy: PolicyKind,
+    pub tuning: Tuning,
+    /// The surge rule, once it has been tuned.
+    pub rule: Option<SurgeRule>,
+    pub horizon: u64,
+    pub runs: u64,
+    pub seed: u64,
+    /// Whether the first run keeps a trace.
+    pub traced: bool,
+}
+
+impl Experiment {
+    /// Refuses a bad market or setting before any work, whichever policy is to run.
+    pub fn check(&self) -> Result<()> {
+        let scenario = &self.world.scenario;
+        self.tuning.check()?;
+        scenario.suits(Adaptive::new())?;
+        if let Some(log) = &scenario.log {
+            let [asked, held] = [self.horizon, log.slots].map(|slots| {
+                format!(
+                    "{} ({} slots)",
+                    scenario.clock.in_words(slots as f64),
+                    number::count(slots)
+                )
+            });
+            ensure!(
+                self.horizon <= log.slots,
+                "a horizon of {asked} is past the log's end, after {held}"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn heading(&self) -> String {
+        let scenario = &self.world.scenario;
+        let when = if scenario.stands_still() { "" } else { " in its first phase" };
+        let optimum = self
+            .world
+            .fluid_profit()
+            .map(|profit| format!(", fluid optimum {} a slot{when}", number::figure(profit)));
+        format!(
+            "{}: {} run{} of {}, seed {}, holding cost {}{}",
+            scenario.name,
+            number::count(self.runs),
+            if self.runs == 1 { "" } else { "s" },
+            scenario.clock.in_words(self.horizon as f64),
+            self.seed,
+            number::figure(scenario.holding_cost),
+            optimum.unwrap_or_default(),
+        )
+    }
+
+    pub fn cap(&self) -> Option<Cap> {
+        let settings = &self.tuning.paper;
+        // Recovers 1/6 from its nearest `f32`, which is a little more.
+        let gamma = (f64::from(settings.gamma) * 3.6e6).round() / 3.6e6;
+        self.policy.is_papers().then_some(Cap {
+            scale: settings.cap_scale.into(),
+            gamma,
+            horizon: settings.horizon,
+        })
+    }
+
+    /// Whether any of the surge rule's numbers are found with hindsight.
+    pub fn is_tuned(&self) -> bool {
+        self.policy == PolicyKind::Surge && self.tuning.surge.contains(&None)
+    }
+
+    /// About how many slots it simulates.
+    pub fn slots(&self) -> u64 {
+        let tuning = if self.is_tuned() { hindsight::slots(self) } else { 0 };
+        self.horizon.saturating_mul(self.runs).saturating_add(tuning)
+    }
+
+    fn run(&self, number: u64, progress: &ProgressBar) -> Result<Run> {
+        let (seeds, traced) = (Seeds::of_run(self.seed, number), self.traced && number == 0);
+        let trial = Trial {
+            world: &self.world,
+            horizon: self.horizon,
+            seeds,
+            cap: self.cap(),
+            traced,
+            progress,
+        };
+        trial.run(&mut *kernels::build(self, seeds.policy)?)
+    }
+
+    fn outcome(&self, progress: &ProgressBar) -> Result<Outcome> {
+        let rule = (self.policy == PolicyKind::Surge).then(|| hindsight::tune(self, progress));
+        let experiment = Self { rule, ..self.clone() };
+        let numbers = (0..self.runs as usize).into_par_iter().with_max_len(1);
+        let runs: Vec<Result<Run>> =
+            numbers.map(|number| experiment.run(number as u64, progress)).collect();
+        let runs = runs.into_iter().collect::<Result<_>>().context(self.policy)?;
+        Ok(Outcome { experiment, runs })
+    }
+}
+
+/// Runs them all in one pool of work. The results do not depend on the number of threads.
+pub fn run_all(experiments: &[Experiment], progress: &ProgressBar) -> Vec<Result<Outcome>> {
+    experiments.par_iter().with_max_len(1).map(|experiment| experiment.outcome(progress)).collect()
+}
+
+pub fn run_with_bar(experiments: &[Experiment]) -> Vec<Result<Outcome>> {
+    let slots = experiments.iter().map(Experiment::slots).fold(0, u64::saturating_add);
+    run_all(experiments, &progress::bar(slots, "simulating"))
+}

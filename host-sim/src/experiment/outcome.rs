@@ -1,0 +1,144 @@
+//! The figures of one policy's runs.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use super::Experiment;
+use crate::engine::{Account, Point, Run};
+use crate::metrics::Summary;
+use crate::scenario::Scenario;
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub experiment: Experiment,
+    pub runs: Vec<Run>,
+}
+
+/// How some queues fared, over all the runs.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Service {
+    /// Parties matched in a run.
+    pub trips: f64,
+    /// The mean price of those who were matched, if any were.
+    pub mean_price: Option<f64>,
+    /// The mean slots that a party who joined has waited.
+    pub wait: f64,
+    /// The share of those who joined who left.
+    pub gave_up: f64,
+    /// The share of quotes.
+    pub closed: f64,
+    /// The mean size of a slot's change, over the start price or else over the width of the range.
+    pub price_change: f64,
+}
+
+/// By how much one policy's profit is above another's.
+#[derive(Clone, Copy, Debug)]
+pub struct Gain {
+    /// Over the horizon, run against run.
+    pub money: Summary,
+    /// The other's mean profit.
+    pub baseline: f64,
+}
+
+impl Outcome {
+    pub fn scenario(&self) -> &Scenario {
+        &self.experiment.world.scenario
+    }
+
+    pub fn holding_cost(&self) -> f64 {
+        self.scenario().holding_cost
+    }
+
+    /// A figure of the whole horizon, over the runs.
+    pub fn summary(&self, figure: impl Fn(&Point) -> f64) -> Summary {
+        Summary::of(self.runs.iter().map(|run| figure(run.end())))
+    }
+
+    pub fn profit(&self) -> Summary {
+        self.summary(|point| point.profit(self.holding_cost())).where_more_is_better()
+    }
+
+    pub fn trips(&self) -> Summary {
+        self.summary(|point| point.trips as f64).where_more_is_better()
+    }
+
+    /// Where no optimum is defined there is none, nor any regret.
+    pub fn cost(&self) -> Option<Summary> {
+        self.scenario().has_optimum().then(|| self.summary(|point| point.cost(self.holding_cost())))
+    }
+
+    pub fn regret(&self) -> Option<Summary> {
+        self.scenario().has_optimum().then(|| self.summary(|point| point.regret))
+    }
+
+    pub fn avg_queue(&self) -> Summary {
+        self.summary(Point::avg_queue)
+    }
+
+    /// The mean cost as a share of the fluid optimum's profit, if there is any to be had.
+    pub fn profit_lost(&self) -> Option<f64> {
+        let attainable = self.runs[0].end().attainable;
+        self.cost().filter(|_| attainable > 0.0).map(|cost| cost.mean / attainable)
+    }
+
+    pub fn longest(&self) -> u32 {
+        self.runs.iter().map(|run| run.longest).max().unwrap_or(0)
+    }
+
+    /// Runs of the same number met the same luck, so most of it cancels.
+    pub fn gain_over(&self, other: &Self) -> Gain {
+        let profit = |run: &Run| run.end().profit(self.holding_cost());
+        let pairs = self.runs.iter().zip(&other.runs);
+        let money = Summary::of(pairs.map(|(ours, theirs)| profit(ours) - profit(theirs)));
+        Gain { money: money.where_more_is_better(), baseline: other.profit().mean }
+    }
+
+    pub fn customers(&self) -> Service {
+        self.service(0..self.scenario().customers)
+    }
+
+    pub fn servers(&self) -> Service {
+        self.service(self.scenario().customers..self.scenario().queues.len())
+    }
+
+    pub fn everyone(&self) -> Service {
+        self.service(0..self.scenario().queues.len())
+    }
+
+    pub fn service(&self, queues: Range<usize>) -> Service {
+        let total = |figure: &dyn Fn(usize, &Account) -> f64| -> f64 {
+            let of_run = |run: &Run| {
+                queues.clone().map(|queue| figure(queue, &run.accounts[queue])).sum::<f64>()
+            };
+            self.runs.iter().map(of_run).sum()
+        };
+        let unit = |queue: usize| {
+            let spec = &self.scenario().queues[queue];
+            spec.start_price.filter(|&price| price != 0.0).map_or(spec.range.width(), f64::abs)
+        };
+        let matched = total(&|_, account| account.matched().count as f64);
+        let joined = total(&|_, account| account.joined() as f64).max(1.0);
+        let quotes = total(&|_, _| self.experiment.horizon as f64);
+        Service {
+            trips: matched / self.runs.len() as f64,
+            mean_price: (matched > 0.0)
+                .then(|| total(&|_, account| account.matched().money) / matched),
+            wait: total(&|_, account| account.waited) / joined,
+            gave_up: total(&|_, account| account.gone.count as f64) / joined,
+            closed: total(&|_, account| account.closed as f64) / quotes,
+            price_change: total(&|queue, account| account.moved / unit(queue)) / quotes,
+        }
+    }
+
+    /// A figure at each checkpoint, over the runs.
+    pub fn series(&self, figure: &dyn Fn(&Point) -> f64) -> Vec<(u64, Summary)> {
+        let at = |place: usize| Summary::of(self.runs.iter().map(|run| figure(&run.points[place])));
+        self.runs[0]
+            .points
+            .iter()
+            .enumerate()
+            .map(|(place, point)| (point.slots, at(place)))
+            .collect()
+    }
+}

@@ -1,0 +1,83 @@
+//! Numbers in a log, with a decimal point or a decimal comma.
+
+use anyhow::Result;
+
+use super::sheet::Row;
+
+/// The most requests in one row, or in one queue's slot.
+pub(super) const MAX_COUNT: u32 = 1_000_000_000;
+
+/// The ways to read a number: as thousands, and with a decimal mark. Only 1,234 has both.
+fn readings(text: &str) -> [Option<f64>; 2] {
+    let is_decoration =
+        |c: char| c.is_whitespace() || matches!(c, '\'' | '’' | '$' | '¢'..='¥' | '₠'..='₿');
+    let plain: String = text.chars().filter(|&c| !is_decoration(c)).collect();
+    let Some(last) = plain.rfind([',', '.']) else { return [None, plain.parse().ok()] };
+    let (whole, mark, decimals) = (&plain[..last], &plain[last..=last], &plain[last + 1..]);
+    let groups_are_whole = whole.split([',', '.']).skip(1).all(|group| group.len() == 3);
+    let is_grouped = decimals.len() == 3
+        && !whole.starts_with('0')
+        && whole.split(mark).all(|group| (1..=3).contains(&group.len()));
+    let digits = whole.replace([',', '.'], "");
+    [
+        format!("{digits}{decimals}").parse().ok().filter(|_| groups_are_whole && is_grouped),
+        format!("{digits}.{decimals}")
+            .parse()
+            .ok()
+            .filter(|_| groups_are_whole && !whole.contains(mark)),
+    ]
+}
+
+/// Between commas a point is a decimal point, and a comma before three digits marks thousands.
+fn between_commas(text: &str) -> Option<f64> {
+    let [grouped, decimal] = readings(text);
+    if text.contains(',') { grouped.or(decimal) } else { decimal.or(grouped) }
+}
+
+pub(super) fn money(text: &str, has_commas: bool) -> Option<f64> {
+    let [grouped, decimal] = readings(text);
+    (if has_commas { between_commas(text) } else { decimal.or(grouped) })
+        .filter(|money| money.is_finite())
+}
+
+/// An empty cell is none, as in a pivot table.
+pub(super) fn count(row: &Row<'_>, column: usize, has_commas: bool) -> Result<u32> {
+    let text = row.cell(column)?;
+    let is_count =
+        |number: &f64| number.fract() == 0.0 && (0.0..=MAX_COUNT.into()).contains(number);
+    let found = match text.parse::<u32>() {
+        Ok(count) => Some(count.into()),
+        Err(_) if text.is_empty() => Some(0.0),
+        Err(_) if has_commas => between_commas(&text),
+        Err(_) => {
+            match readings(&text).map(|reading| reading.filter(is_count)) {
+                [Some(grouped), Some(decimal)] => {
+                    return Err(row.fault(column, format_args!("could be {grouped} or {decimal}; save counts with no separator or decimals")));
+                }
+                [grouped, decimal] => grouped.or(decimal),
+            }
+        }
+    };
+    let count = found
+        .filter(is_count)
+        .ok_or_else(|| row.fault(column, "is no whole number from 0 to 1e9"))?;
+    Ok(count as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn money_is_read_with_either_decimal_mark() {
+        let texts = ["12.5", "12,5", "$1,234.50", "1.234,50 €", "1 234,5", "1,234,500", "-3"];
+        for has_commas in [false, true] {
+            assert_eq!(
+                texts.map(|text| money(text, has_commas).unwrap()),
+                [12.5, 12.5, 1234.5, 1234.5, 1234.5, 1_234_500.0, -3.0]
+            );
+            assert_eq!(["", "n/a", "nan", "1,2,3"].map(|text| money(text, has_commas)), [None; 4]);
+        }
+        assert_eq!([money("1,234", true), money("1,234", false)], [Some(1234.0), Some(1.234)]);
+    }
+}

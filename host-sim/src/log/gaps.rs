@@ -1,0 +1,69 @@
+//! The stretches of a log that no row covers.
+
+use super::requests::Source;
+use super::stamp::Moment;
+use crate::clock::{Clock, DAY, HOUR};
+
+/// A gap is long if it lasts this many seconds, and this many rows would be expected in it.
+const LONG_GAP: (f64, f64) = (6.0 * HOUR, 20.0);
+
+pub(super) struct Gaps {
+    start: Moment,
+    slot_seconds: f64,
+    /// Up to the end of the last row.
+    slots: u64,
+    /// The slots in which a row starts.
+    busy_slots: u64,
+    /// The slots of the longest gap, and its first.
+    longest: (u64, u64),
+}
+
+impl Gaps {
+    pub(super) fn of(has_row: &[bool], source: &Source, start: Moment) -> Self {
+        let mut gaps = Self {
+            start,
+            slot_seconds: source.slot_seconds,
+            slots: 0,
+            busy_slots: 0,
+            longest: (0, 0),
+        };
+        // The hours between midnight and the first row are no gap.
+        let excused =
+            if source.from.is_none() { has_row.iter().position(|&has_row| has_row) } else { None };
+        gaps.slots = excused.unwrap_or(0) as u64;
+        for (slot, _) in (0u64..).zip(has_row).filter(|entry| *entry.1) {
+            gaps.longest = gaps.longest.max((slot.saturating_sub(gaps.slots), gaps.slots));
+            gaps.slots = slot + u64::from(source.every);
+            gaps.busy_slots += 1;
+        }
+        gaps
+    }
+
+    fn moment(&self, slot: u64) -> Moment {
+        self.start.later((slot as f64 * self.slot_seconds * 1e3).round() as i64)
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        let (slots, first) = self.longest;
+        let expected = slots as f64 * self.busy_slots as f64 / (self.slots - slots) as f64;
+        let seconds = slots as f64 * self.slot_seconds;
+        (seconds >= LONG_GAP.0 && expected >= LONG_GAP.1 || seconds >= DAY && expected >= 3.0).then(|| {
+            format!(
+                "the log has a gap of {}, from {} to {}; it is replayed as a time when nobody came",
+                Clock { slot_seconds: Some(self.slot_seconds) }.in_words(slots as f64),
+                self.moment(first),
+                self.moment(first + slots)
+            )
+        })
+    }
+
+    /// The log's length in slots. A day's last trip is seldom at 23:59, so the log runs on to
+    /// midnight if that is within an hour, or within its own longest gap.
+    pub(super) fn end(&self) -> u64 {
+        let end = self.moment(self.slots);
+        let since_midnight = (end.millis - end.midnight_before().millis) as f64 / 1e3;
+        let seconds = (DAY - since_midnight) % DAY;
+        let is_near = seconds <= HOUR.max(self.longest.0 as f64 * self.slot_seconds);
+        self.slots + if is_near { (seconds / self.slot_seconds + 1e-9) as u64 } else { 0 }
+    }
+}

@@ -1,0 +1,190 @@
+//! A CSV file as a header and rows, whatever its delimiter and whatever stands above the header.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Error, Result, anyhow, bail};
+use csv::{ByteRecord, Reader, ReaderBuilder};
+use indicatif::ProgressBar;
+
+use super::bytes::{self, Lines};
+use super::stamp::Stamp;
+use crate::words::{appearance, quoted, suggestion};
+
+const DELIMITERS: [u8; 4] = *b"|\t;,";
+/// The header must lie within so many rows and bytes of the top.
+const TOP_ROWS: usize = 100;
+const TOP_BYTES: u64 = 1 << 20;
+
+pub(super) struct Sheet {
+    path: PathBuf,
+    delimiter: u8,
+    /// The rows above the header.
+    title_rows: usize,
+    pub(super) header: Vec<String>,
+}
+
+pub(super) struct Row<'a> {
+    record: &'a ByteRecord,
+    header: &'a [String],
+    pub(super) line: u64,
+}
+
+/// What two spellings of one heading or name have in common.
+pub(super) fn folded(name: &str) -> String {
+    appearance(&name.replace('_', " ")).to_lowercase()
+}
+
+fn reader<R: Read>(source: R, delimiter: u8) -> Reader<R> {
+    ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(source)
+}
+
+fn filled(cells: &[String]) -> usize {
+    cells.iter().filter(|cell| !cell.is_empty()).count()
+}
+
+/// The header is the row that names the column of times, or failing that, the last row without a
+/// time before the first with one. Returns its place, and a score by which to choose a delimiter.
+fn find_header(rows: &[Vec<String>], time: Option<&str>) -> Option<(usize, (bool, usize))> {
+    let has_stamp = |cells: &[String]| cells.iter().any(|cell| Stamp::parse(cell).is_some());
+    let next = |place: usize| rows[place + 1..].iter().find(|cells| filled(cells) > 0);
+    let heads_data = |&place: &usize| {
+        filled(&rows[place]) > 0
+            && !has_stamp(&rows[place])
+            && next(place)
+                .is_some_and(|cells| has_stamp(cells) && filled(cells) <= rows[place].len() + 1)
+    };
+    let names_time = |&place: &usize| {
+        time.is_some_and(|time| rows[place].iter().any(|cell| folded(cell) == folded(time)))
+    };
+    // Of several, the widest: a title is narrower than its table.
+    let widest = |test: &dyn Fn(&usize) -> bool| {
+        (0..rows.len()).rev().filter(test).max_by_key(|&place| filled(&rows[place]))
+    };
+    let named =
+        widest(&|place| names_time(place) && heads_data(place)).or_else(|| widest(&names_time));
+    let place = named.or_else(|| widest(&heads_data))?;
+    Some((place, (named.is_some(), filled(&rows[place]))))
+}
+
+impl Sheet {
+    /// `time` is the heading of the column of times, if that is known.
+    pub(super) fn open(path: &Path, time: Option<&str>) -> Result<Self> {
+        let mut top = Vec::new();
+        Lines::open(path, &ProgressBar::hidden())?.take(TOP_BYTES).read_to_end(&mut top)?;
+        let candidate = |delimiter: u8| {
+            let cells =
+                |record: ByteRecord| record.iter().map(|cell| bytes::text(cell).into()).collect();
+            let records = reader(&top[..], delimiter).into_byte_records().take(TOP_ROWS);
+            let mut rows: Vec<Vec<String>> = records.flatten().map(cells).collect();
+            let (title_rows, score) = find_header(&rows, time)?;
+            Some((
+                score,
+                Self {
+                    path: path.to_owned(),
+                    delimiter,
+                    title_rows,
+                    header: rows.swap_remove(title_rows),
+                },
+            ))
+        };
+        let best = DELIMITERS.into_iter().filter_map(candidate).max_by_key(|(score, _)| *score);
+        let wanted = time.map_or("a column of dates and times".to_owned(), |time| {
+            format!("the column {}", quoted(time))
+        });
+        Ok(best
+            .with_context(|| {
+                format!("no header with {wanted} was found in the first {TOP_ROWS} rows")
+            })?
+            .1)
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        self.path.metadata().map_or(0, |file| file.len())
+    }
+
+    /// Whether a point is surely a decimal point.
+    pub(super) fn has_commas(&self) -> bool {
+        self.delimiter == b','
+    }
+
+    pub(super) fn column(&self, heading: &str) -> Result<usize> {
+        let matching = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
+            (0..self.header.len()).filter(|&place| same(&self.header[place])).collect()
+        };
+        let squeezed = |name: &str| folded(name).replace(' ', "");
+        let mut found = matching(&|own| own == heading);
+        if found.is_empty() {
+            found = matching(&|own| squeezed(own) == squeezed(heading));
+        }
+        match found[..] {
+            [place] => Ok(place),
+            [] => bail!(
+                "there is no column {}{}",
+                quoted(heading),
+                suggestion(heading, self.header.iter().map(String::as_str))
+            ),
+            _ => bail!("two columns are headed {}; rename one", quoted(heading)),
+        }
+    }
+
+    /// Visits each row that holds anything, until `visit` returns false. Its errors get the line.
+    pub(super) fn scan(
+        &self,
+        progress: &ProgressBar,
+        visit: &mut dyn FnMut(&Row<'_>) -> Result<bool>,
+    ) -> Result<()> {
+        let mut reader = reader(Lines::open(&self.path, progress)?, self.delimiter);
+        let mut record = ByteRecord::new();
+        for place in 0.. {
+            let before = reader.position().line();
+            if !reader.read_byte_record(&mut record).with_context(|| format!("line {before}"))? {
+                break;
+            }
+            reader.get_mut().row_bytes = 0;
+            let row =
+                Row { record: &record, header: &self.header, line: reader.position().line() - 1 };
+            if place <= self.title_rows || row.is_blank_from(0) || row.is_header() {
+                continue;
+            }
+            let goes_on = if row.is_blank_from(self.header.len()) {
+                visit(&row)
+            } else {
+                Err(anyhow!(
+                    "it has {} cells, and the header has {}",
+                    record.len(),
+                    self.header.len()
+                ))
+            };
+            if !goes_on.with_context(|| format!("line {}", row.line))? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Row<'_> {
+    pub(super) fn cell(&self, column: usize) -> Result<Cow<'_, str>> {
+        let cell = self.record.get(column);
+        cell.map(bytes::text)
+            .with_context(|| format!("it ends before the column {}", quoted(&self.header[column])))
+    }
+
+    pub(super) fn fault(&self, column: usize, cause: impl Display) -> Error {
+        let cell = self.cell(column).unwrap_or_default();
+        anyhow!("{} in the column {} {cause}", quoted(&cell), quoted(&self.header[column]))
+    }
+
+    fn is_blank_from(&self, column: usize) -> bool {
+        self.record.iter().skip(column).all(|cell| bytes::text(cell).is_empty())
+    }
+
+    /// Files that were joined end to end repeat it.
+    fn is_header(&self) -> bool {
+        let mut pairs = self.record.iter().zip(self.header);
+        pairs.all(|(cell, heading)| bytes::text(cell).trim_start_matches('\u{feff}') == heading)
+    }
+}

@@ -1,0 +1,253 @@
+//! A comparison's tables and the notes under them, for the terminal and the report alike.
+
+use std::fmt;
+
+use super::number;
+use super::table::Table;
+use crate::experiment::{Gain, MAX_TUNING_SLOTS, Outcome, Service};
+use crate::scenario::Scenario;
+use crate::sweep::Sweep;
+use crate::words::listed;
+
+const INTERVALS: &str = "± is a 95% confidence interval.";
+const EARNINGS: &str =
+    "Profit counts the cost of waiting. A gain compares runs that met the same luck.";
+const SERVICE: &str = "Wait and gave up are the customers'. Closed is the share of quotes. Price change is a slot's mean move, as a share of today's price.";
+const COSTS: &str = "\
+Regret is profit missed against the fluid optimum: the best that steady flows could earn. Cost adds
+the cost of waiting, and profit lost is cost as a share of that optimum.";
+
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub tables: Vec<Table>,
+    pub notes: Vec<String>,
+}
+
+impl Results {
+    pub fn of(outcomes: &[Outcome]) -> Self {
+        let scenario = outcomes[0].scenario();
+        let is_platforms = scenario.clock.slot_seconds.is_some()
+            || !scenario.has_papers_parties()
+            || outcomes.iter().any(|outcome| outcome.experiment.policy.is_todays());
+        let (mut tables, mut notes) =
+            (vec![earnings(outcomes)], vec![format!("{INTERVALS} {EARNINGS}")]);
+        if is_platforms {
+            tables.push(service(outcomes));
+            notes.push(SERVICE.to_owned());
+        }
+        if scenario.has_optimum() {
+            tables.push(costs(outcomes));
+            notes.push(COSTS.to_owned());
+        }
+        notes.extend(outcomes.iter().find_map(negative_regret));
+        notes.extend(origin(scenario));
+        notes.extend(outcomes.iter().filter_map(surge_note));
+        Self { tables, notes }
+    }
+
+    pub fn of_sweep(sweep: &Sweep) -> Self {
+        let mut all = Self::of(&sweep.steps[0].outcomes);
+        for step in &sweep.steps[1..] {
+            let more = Self::of(&step.outcomes).tables;
+            all.tables.iter_mut().zip(more).for_each(|(table, more)| table.rows.extend(more.rows));
+        }
+        for table in &mut all.tables {
+            table.prepend(&sweep.setting, sweep.outcomes().map(|(value, _)| number::figure(value)));
+        }
+        if sweep.outcomes().any(|(_, outcome)| outcome.experiment.is_tuned()) {
+            all.notes.push("Those are its numbers at the first value. It is tuned anew for each, and --json has them all.".to_owned());
+        }
+        all
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.tables.iter().try_for_each(|table| writeln!(f, "{table}"))?;
+        self.notes.iter().try_for_each(|note| writeln!(f, "{}", wrapped(note)))
+    }
+}
+
+/// In lines that fit a terminal.
+pub fn wrapped(text: &str) -> String {
+    const COLUMNS: usize = 100;
+    let mut lines = vec![String::new()];
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.is_empty() => line.push_str(word),
+            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n")
+}
+
+/// What turns a total over the horizon into one a day, or a slot.
+pub fn a_unit(outcome: &Outcome) -> f64 {
+    outcome.scenario().clock.reporting_unit().1 / outcome.experiment.horizon as f64
+}
+
+/// As a share where the other policy makes a profit, and otherwise as money a day or a slot.
+pub fn gain(gain: Gain, a_unit: f64) -> String {
+    if gain.baseline <= 0.0 {
+        return number::signed(number::interval(gain.money.times(a_unit)));
+    }
+    let share = gain.money.times(100.0 / gain.baseline);
+    let decimals = if share.mean.abs() < 10.0 { 2 } else { 1 };
+    let band = share.ci95.map(|ci95| format!(" ± {ci95:.decimals$}"));
+    format!("{:+.decimals$}%{}", share.mean, band.unwrap_or_default())
+}
+
+fn by_policy(
+    outcomes: &[Outcome],
+    header: &[&str],
+    cells: &dyn Fn(&Outcome) -> Vec<String>,
+) -> Table {
+    let mut table = Table::new(header, 0);
+    table.rows = outcomes.iter().map(cells).collect();
+    table.prepend("policy", outcomes.iter().map(|outcome| outcome.experiment.policy.to_string()));
+    table
+}
+
+fn earnings(outcomes: &[Outcome]) -> Table {
+    let unit = outcomes[0].scenario().clock.reporting_unit().0;
+    let baselines = || {
+        outcomes
+            .iter()
+            .filter(|outcome| outcomes.len() > 1 && outcome.experiment.policy.is_todays())
+    };
+    let mut header = vec![format!("profit a {unit}")];
+    header.extend(baselines().map(|baseline| format!("over {}", baseline.experiment.policy)));
+    header.push(format!("trips a {unit}"));
+    by_policy(outcomes, &header.iter().map(String::as_str).collect::<Vec<_>>(), &|outcome| {
+        let over = |baseline: &Outcome| {
+            let is_itself = baseline.experiment.policy == outcome.experiment.policy;
+            if is_itself {
+                "-".to_owned()
+            } else {
+                gain(outcome.gain_over(baseline), a_unit(outcome))
+            }
+        };
+        let [profit, trips] = [outcome.profit(), outcome.trips()]
+            .map(|total| number::interval(total.times(a_unit(outcome))));
+        [profit].into_iter().chain(baselines().map(over)).chain([trips]).collect()
+    })
+}
+
+fn mean_price(service: Service, scenario: &Scenario) -> String {
+    let narrowest =
+        scenario.queues.iter().map(|queue| queue.range.width()).fold(f64::MAX, f64::min);
+    service
+        .mean_price
+        .map_or_else(|| "-".to_owned(), |price| number::price(price, 10.0 * narrowest))
+}
+
+fn share(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+fn service(outcomes: &[Outcome]) -> Table {
+    by_policy(
+        outcomes,
+        &["mean fare", "mean pay", "wait", "gave up", "closed", "price change"],
+        &|outcome| {
+            let (scenario, customers, everyone) =
+                (outcome.scenario(), outcome.customers(), outcome.everyone());
+            vec![
+                mean_price(customers, scenario),
+                mean_price(outcome.servers(), scenario),
+                scenario.clock.in_words(customers.wait),
+                share(customers.gave_up),
+                share(everyone.closed),
+                share(everyone.price_change),
+            ]
+        },
+    )
+}
+
+fn costs(outcomes: &[Outcome]) -> Table {
+    let header =
+        ["cost", "profit lost", "regret", "average waiting, in total", "longest single queue"];
+    by_policy(outcomes, &header, &|outcome| {
+        vec![
+            outcome.cost().map(number::interval).unwrap_or_default(),
+            outcome.profit_lost().map_or_else(|| "-".to_owned(), number::percent),
+            outcome.regret().map(number::interval).unwrap_or_default(),
+            number::interval(outcome.avg_queue()),
+            number::count(outcome.longest().into()),
+        ]
+    })
+}
+
+pub fn by_queue(outcomes: &[Outcome]) -> Table {
+    let scenario = outcomes[0].scenario();
+    let trips = format!("trips a {}", scenario.clock.reporting_unit().0);
+    let mut table = Table::new(
+        &["queue", "policy", &trips, "mean price", "wait", "gave up", "closed", "price change"],
+        2,
+    );
+    for (place, queue) in scenario.queues.iter().enumerate() {
+        table.rows.extend(outcomes.iter().map(|outcome| {
+            let service = outcome.service(place..place + 1);
+            vec![
+                queue.caption(),
+                outcome.experiment.policy.to_string(),
+                number::rounded(service.trips * a_unit(outcome), 3),
+                mean_price(service, scenario),
+                scenario.clock.in_words(service.wait),
+                share(service.gave_up),
+                share(service.closed),
+                share(service.price_change),
+            ]
+        }));
+    }
+    table
+}
+
+fn surge_note(outcome: &Outcome) -> Option<String> {
+    let experiment = &outcome.experiment;
+    let rule = experiment.rule.filter(|_| experiment.is_tuned())?;
+    let (clock, is_cut) = (outcome.scenario().clock, experiment.horizon > MAX_TUNING_SLOTS);
+    let stretch = if is_cut {
+        format!(" for its first {}", clock.in_words(MAX_TUNING_SLOTS as f64))
+    } else {
+        String::new()
+    };
+    Some(format!(
+        "surge was tuned on this simulated market{stretch}, with other seeds. No real platform knows its market so well, so it is a hard test. It has fare_base={}, pay_base={}, fare_gain={} and pay_gain={}.",
+        rule.fare_base, rule.pay_base, rule.fare_gain, rule.pay_gain
+    ))
+}
+
+/// Explains a regret under zero, if the outcome has one.
+pub fn negative_regret(outcome: &Outcome) -> Option<String> {
+    outcome.regret().filter(|regret| regret.mean < 0.0)?;
+    let cause = if outcome.scenario().stands_still() {
+        "that is luck, and more or longer runs will wear it away"
+    } else {
+        "the optimum is worked out phase by phase, but queues carry parties from a phase in which they are plentiful into one in which they are scarce, so a policy can beat it"
+    };
+    Some(format!("{}'s regret is negative: {cause}.", outcome.experiment.policy))
+}
+
+/// What is real in a replay, and what is assumed.
+fn origin(scenario: &Scenario) -> Option<String> {
+    let log = scenario.log.as_ref()?;
+    let logged = scenario.queues.iter().filter(|queue| queue.habits.logged.is_some()).count();
+    let within = (log.every > 1)
+        .then(|| format!(", to the nearest {}", scenario.clock.in_words(log.every.into())));
+    let mut assumed =
+        vec!["how they answer to price", "every delay and patience", "the holding cost"];
+    if logged < scenario.queues.len() {
+        assumed.insert(1, "the other queues' arrivals");
+    }
+    Some(format!(
+        "Real: when the requests of {logged} of the {} queues came, from {}{}. Assumed: {}. The gains rest on those assumptions; `sweep --vary elasticity` shows how much.",
+        scenario.queues.len(),
+        log.path.file_name().unwrap_or_default().display(),
+        within.unwrap_or_default(),
+        listed(assumed)
+    ))
+}

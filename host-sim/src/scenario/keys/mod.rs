@@ -1,0 +1,235 @@
+//! The market file's keys, rules and limits.
+
+mod curve;
+mod log;
+mod queue;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::Result;
+use controller::ArrivalKind;
+
+use super::node::Node;
+use super::{Phase, QueueSpec, Scenario, syntax};
+use crate::clock::Clock;
+use crate::words::{appearance, quoted, suggestion};
+
+/// The keys that stand above the first table, apart from `name`, which a queue has too.
+const TOP_KEYS: &[&str] = &[
+    "arrivals",
+    "holding_cost",
+    "links",
+    "period",
+    "slot_seconds",
+    "horizon",
+    "hold",
+    "match_value",
+];
+const TABLES: &[&str] = &["customers", "servers", "phases", "log"];
+
+const MAX_TYPES: usize = 64;
+const MAX_LINKS: usize = 512;
+const MAX_PHASES: usize = 10_000;
+const MAX_NAME_CHARS: usize = 200;
+const MAX_RATE: f64 = 1e6;
+const MAX_SLOT: u64 = 1_000_000_000_000_000;
+const MAX_MONEY: f64 = 1e12;
+const PRICES: RangeInclusive<f64> = -MAX_MONEY..=MAX_MONEY;
+/// A product such as 0.8 x 1.25 may pass 1 by this much and still mean 1.
+const ROUNDING: f64 = 1e-9;
+
+/// A log's path is taken from `folder`.
+pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<Scenario> {
+    let document = syntax::document(source)?;
+    let top = Node::root(source, &document).fields(&[&["name"], TOP_KEYS, TABLES].concat())?;
+    TABLES.iter().filter_map(|key| top.optional(key)).try_for_each(refuse_sunken_keys)?;
+    let arrivals = match top.read("arrivals", |node| node.keyword(&["bernoulli", "poisson"]))? {
+        Some("poisson") => ArrivalKind::Counts,
+        _ => ArrivalKind::Single,
+    };
+    let clock = Clock { slot_seconds: top.read("slot_seconds", |node| node.number(1e-6..=1e7))? };
+    let slots = |key: &str, most: u64| top.read(key, |node| node.whole_duration(clock, 1..=most));
+    let mut scenario = Scenario {
+        clock,
+        period: slots("period", MAX_SLOT)?,
+        horizon: slots("horizon", MAX_SLOT)?,
+        hold: slots("hold", u32::MAX.into())?.unwrap_or(1) as u32,
+        match_value: top.read("match_value", |node| node.number(PRICES))?.unwrap_or(0.0),
+        ..empty(top.read("name", name)?.unwrap_or(default_name), arrivals)
+    };
+    let mut entries = add_side(&mut scenario, top.required("customers")?, true)?;
+    scenario.customers = entries.len();
+    entries.extend(add_side(&mut scenario, top.required("servers")?, false)?);
+    for entry in top.required("links")?.list(MAX_LINKS)? {
+        add_link(&mut scenario, entry.called("a link"))?;
+    }
+    for (place, (queue, entry)) in scenario.queues.iter().zip(&entries).enumerate() {
+        if !scenario.links.as_flattened().contains(&place) {
+            return Err(entry.error(format_args!("{} has no link", quoted(&queue.name))));
+        }
+    }
+    add_phases(
+        &mut scenario,
+        &top.read("phases", |node| node.list(MAX_PHASES))?.unwrap_or_default(),
+    )?;
+    scenario.holding_cost = top.required("holding_cost")?.number(0.0..=MAX_MONEY)?;
+    // Last, because a log can take a while to read.
+    log::read(&mut scenario, top.optional("log"), &entries, folder)?;
+    for (queue, entry) in scenario.queues.iter().zip(entries) {
+        check_rate(&scenario, entry, queue, 1.0)?;
+    }
+    Ok(scenario)
+}
+
+fn empty(name: &str, arrivals: ArrivalKind) -> Scenario {
+    Scenario {
+        name: name.to_owned(),
+        arrivals,
+        holding_cost: 0.0,
+        queues: Vec::new(),
+        customers: 0,
+        links: Vec::new(),
+        phases: Vec::new(),
+        period: None,
+        clock: Clock::default(),
+        horizon: None,
+        hold: 1,
+        match_value: 0.0,
+        log: None,
+        warnings: Vec::new(),
+    }
+}
+
+/// TOML puts a key that is typed below a table into that table.
+fn refuse_sunken_keys(tables: Node<'_>) -> Result<()> {
+    for table in tables.tables() {
+        for (key, node) in table.entries().into_iter().flatten() {
+            if let Some(key) = TOP_KEYS.iter().find(|known| known.eq_ignore_ascii_case(key)) {
+                return Err(node.error(format_args!(
+                    "{key} is a key of the whole market, and belongs above the first table; move it to the top of the file"
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn name<'a>(node: Node<'a>) -> Result<&'a str> {
+    let name = node.text()?;
+    let fits = !name.trim().is_empty() && name.chars().count() <= MAX_NAME_CHARS;
+    node.require(fits, format_args!("have 1 to {MAX_NAME_CHARS} characters"))?;
+    node.require(!name.contains(char::is_control), "have no control characters")?;
+    Ok(name)
+}
+
+fn add_side<'a>(
+    scenario: &mut Scenario,
+    list: Node<'a>,
+    is_customer: bool,
+) -> Result<Vec<Node<'a>>> {
+    let entries = list.list(MAX_TYPES)?;
+    list.require(!entries.is_empty(), "have at least one entry")?;
+    for entry in &entries {
+        let entry = entry.called(if is_customer { "a customer" } else { "a server" });
+        let queue = queue::read(scenario, entry, is_customer)?;
+        scenario.queues.push(queue);
+    }
+    Ok(entries)
+}
+
+fn need_counts(scenario: &Scenario, node: Node<'_>, what: &str) -> Result<()> {
+    if scenario.arrivals == ArrivalKind::Single {
+        return Err(node.error(format_args!(
+            "{what} can bring two parties in a slot, so it needs arrivals = \"poisson\""
+        )));
+    }
+    Ok(())
+}
+
+/// Checks the highest rate that a queue can have under a phase's `factor`.
+fn check_rate(scenario: &Scenario, node: Node<'_>, queue: &QueueSpec, factor: f64) -> Result<()> {
+    let (limit, reason) = match scenario.arrivals {
+        ArrivalKind::Single => {
+            (1.0, "a Bernoulli rate is at most 1; for counts set arrivals = \"poisson\"")
+        }
+        _ => (MAX_RATE, "the limit is 1e6 a slot"),
+    };
+    let busiest = queue.habits.profile.iter().copied().reduce(f64::max).unwrap_or(1.0);
+    let rate = factor * busiest * queue.curve.peak();
+    if rate.is_nan() || rate > limit * (1.0 + ROUNDING) {
+        return Err(node.error(format_args!(
+            "{} reaches rate {:?}, but {reason}",
+            quoted(&queue.name),
+            rate as f32
+        )));
+    }
+    Ok(())
+}
+
+fn find_queue(scenario: &Scenario, node: Node<'_>, name: &str) -> Result<usize> {
+    let names = || scenario.queues.iter().map(|queue| queue.name.as_str());
+    let look_alike = || names().position(|known| appearance(known) == appearance(name));
+    names().position(|known| known == name).or_else(look_alike).ok_or_else(|| {
+        node.error(format_args!("unknown name {}{}", quoted(name), suggestion(name, names())))
+    })
+}
+
+fn add_link(scenario: &mut Scenario, entry: Node<'_>) -> Result<()> {
+    let [first, second] = entry.pair("[customer, server]")?.map(|end| end.called("a link's end"));
+    let names = [first.text()?, second.text()?];
+    let link = [find_queue(scenario, first, names[0])?, find_queue(scenario, second, names[1])?];
+    let shown = || format!("[{}, {}]", quoted(names[0]), quoted(names[1]));
+    if link[0] >= scenario.customers || link[1] < scenario.customers {
+        return Err(
+            entry.must(format_args!("name a customer and then a server, unlike {}", shown()))
+        );
+    }
+    if scenario.links.contains(&link) {
+        return Err(entry.error(format_args!("the link {} is repeated", shown())));
+    }
+    scenario.links.push(link);
+    Ok(())
+}
+
+fn add_phases(scenario: &mut Scenario, entries: &[Node<'_>]) -> Result<()> {
+    entries.iter().try_for_each(|entry| add_phase(scenario, entry.called("a phase")))?;
+    if scenario.phases.first().is_some_and(|phase| phase.from == 0) {
+        return Ok(());
+    }
+    let plain = Phase { from: 0, factors: vec![1.0; scenario.queues.len()] };
+    if let (Some(entry), Some(last), Some(_)) =
+        (entries.last(), scenario.phases.last(), scenario.period)
+        && last.factors != plain.factors
+    {
+        scenario.warnings.push(entry.located(format_args!(
+            "the last phase stops at the period's end, and every factor is 1 from then until slot {}; to carry it past midnight, add a first phase with from = 0 and the same factors",
+            scenario.phases[0].from
+        )));
+    }
+    scenario.phases.insert(0, plain);
+    Ok(())
+}
+
+fn add_phase(scenario: &mut Scenario, entry: Node<'_>) -> Result<()> {
+    let fields = entry.fields(&["from", "factors"])?;
+    let start = fields.required("from")?;
+    let from = start.whole_duration(scenario.clock, 0..=MAX_SLOT)?;
+    if let Some(last) = scenario.phases.last().filter(|last| last.from >= from) {
+        return Err(start.error(format_args!(
+            "phases are out of order: from = {from} follows from = {}",
+            last.from
+        )));
+    }
+    start.require(scenario.period.is_none_or(|period| from < period), "be less than the period")?;
+    let mut factors = vec![1.0; scenario.queues.len()];
+    if let Some(table) = fields.optional("factors") {
+        for (name, factor) in table.entries()? {
+            let queue = find_queue(scenario, factor, name)?;
+            factors[queue] = factor.number(0.0..=MAX_RATE)?;
+            check_rate(scenario, factor, &scenario.queues[queue], factors[queue])?;
+        }
+    }
+    scenario.phases.push(Phase { from, factors });
+    Ok(())
+}
