@@ -10,6 +10,7 @@ onload = () => {
   const faults = [];
   for (const frame of document.querySelectorAll("iframe")) {
     const page = frame.contentDocument, fault = text => faults.push(`${frame.width}px: ${text}`);
+    page.querySelectorAll("details").forEach(fold => fold.open = true);
     if (page.documentElement.scrollWidth > frame.width) fault("it scrolls sideways");
     if (page.querySelector("script, img")) fault("a name became markup");
     if (frame.contentWindow.performance.getEntriesByType("resource").length) fault("it fetches something");
@@ -63,6 +64,7 @@ fn reports_fit_a_laptop_and_a_phone() {
         MARKET.replace("mine", &long).replace("\"van\"", &format!("\"{long}\"")),
     );
     inspect(&folder, "run single-link --horizon 1e5");
+    inspect(&folder, "run street --horizon 3d --runs 2");
     inspect(&folder, "run city --horizon 2e4");
     inspect(&folder, "sweep cents --vary gamma --values 1/12,1/6 --horizon 2e4");
     inspect(&folder, "verify @market.toml --horizon 1e5");

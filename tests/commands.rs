@@ -3,10 +3,10 @@
 use crate::support::cli::{Folder, MARKET, assert_near, host_sim};
 
 #[test]
-fn every_built_in_market_runs_with_the_policies_that_suit_it() {
+fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {
     let markets = host_sim("markets --json").json();
-    assert_eq!(markets["markets"].as_array().unwrap().len(), 11);
-    for market in markets["markets"].as_array().unwrap() {
+    assert_eq!(markets["markets"].as_array().unwrap().len(), 18);
+    for market in &markets["markets"].as_array().unwrap()[..11] {
         let name = market["name"].as_str().unwrap();
         let output = host_sim(&format!("run {name} --horizon 2000 --runs 2 --json"));
         let (json, has_counts) = (output.json(), ["busy", "nyc-day"].contains(&name));
@@ -26,6 +26,20 @@ fn every_built_in_market_runs_with_the_policies_that_suit_it() {
             );
             assert!(result["cost"]["worst"].as_f64().unwrap() >= mean("cost"));
         }
+    }
+}
+
+#[test]
+fn each_field_market_compares_adaptive_with_both_baselines() {
+    for market in &host_sim("markets --json").json()["markets"].as_array().unwrap()[11..] {
+        let name = market["name"].as_str().unwrap();
+        let json = host_sim(&format!("run {name} --horizon 500 --runs 2 --json")).json();
+        let policies = json["results"].as_array().unwrap().iter().map(|result| &result["policy"]);
+        let policies: Vec<&str> = policies.map(|name| name.as_str().unwrap()).collect();
+        assert!(
+            policies.contains(&"adaptive") && policies.ends_with(&["surge", "fixed"]),
+            "{policies:?}"
+        );
     }
 }
 

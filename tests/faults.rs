@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use crate::invariants::assert_quotes_are_sound;
 use crate::snapshots::snapshot;
 use crate::support::cases;
-use crate::support::markets::{Crowd, L, Q, Spec, paper_settings, spec};
+use crate::support::markets::{Crowd, L, Q, Spec, paper_settings, railed_spec, spec};
+use crate::support::rails::RailsWatch;
 
 /// Queues are numbered past the market's end too, and values run past what is allowed.
 #[derive(Clone, Debug)]
@@ -56,6 +57,7 @@ struct Harness<P> {
     twin: Controller<P, Q, L>,
     /// By queue: arrivals, less matched, less cancelled.
     books: Vec<i64>,
+    rails: RailsWatch,
     dice: fastrand::Rng,
 }
 
@@ -64,6 +66,7 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
         let (controller, dice) = (spec.build(policy.clone()), fastrand::Rng::with_seed(spec.seed));
         let mut harness = Self {
             books: vec![0; spec.queues.len()],
+            rails: RailsWatch::new(&spec),
             twin: controller.clone(),
             controller,
             dice,
@@ -91,6 +94,7 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
             "parties were lost"
         );
         assert_quotes_are_sound(&self.spec, &self.controller);
+        self.rails.check(&self.spec, &self.controller);
         assert_eq!(self.controller.poll(), self.twin.poll());
     }
 
@@ -112,9 +116,11 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
     }
 
     fn step(&mut self, arrivals: &[u32]) {
+        let rails = self.rails.check(&self.spec, &self.controller);
         if let Some(matched) =
             self.call(|controller| Ok(controller.step(arrivals)?.per_link().to_vec()))
         {
+            self.rails = rails;
             self.books
                 .iter_mut()
                 .zip(arrivals)
@@ -140,8 +146,10 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
             ),
             Event::OwnMatching => {
                 let waiting: Vec<u32> = (0..queues).map(|_| self.dice.u32(..4)).collect();
+                let rails = self.rails.check(&spec, &self.controller);
                 if self.call(|controller| controller.observe(&vec![1; queues], &waiting)).is_some()
                 {
+                    self.rails = rails;
                     self.books = waiting.into_iter().map(i64::from).collect();
                 }
             }
@@ -198,5 +206,10 @@ proptest! {
     fn adaptive(spec in spec(), counts: bool, events in prop::collection::vec(event(), 60)) {
         let arrivals = if counts { ArrivalKind::Counts } else { ArrivalKind::Single };
         Harness::run(Spec { arrivals, ..spec }, Adaptive::new().patience(200), &events);
+    }
+
+    #[test]
+    fn the_rails_hold_under_any_operations(spec in railed_spec(), events in prop::collection::vec(event(), 60)) {
+        Harness::run(spec, Adaptive::new().patience(200), &events);
     }
 }

@@ -40,14 +40,16 @@ fn cents_learn_as_dollars_do() {
     );
 }
 
-/// With fixed prices the expected profit is known exactly, so all that is left is the control variate.
+/// With the best fixed prices, all that is lost is the parties left waiting at the end. Half of the
+/// time they are customers, who would have paid 1.5, and otherwise servers, who would have cost 0.5.
 #[test]
 fn the_control_variate_leaves_the_mean_alone() {
-    for arrivals in ["bernoulli", "poisson"] {
+    for (arrivals, variance) in [("bernoulli", 0.1875), ("poisson", 0.25)] {
+        let left_waiting = (2.0 * variance * 1000.0 * std::f64::consts::FRAC_2_PI).sqrt();
         let market = host_sim("markets single-link").stdout.replace("bernoulli", arrivals);
         let line = "run @market.toml --policy known-curves --set nudge_scale=0 --horizon 1000 --runs 4000 --json";
         let regret = &Folder::with_market(market).host_sim(line).json()["results"][0]["regret"];
         let (mean, ci95) = (regret["mean"].as_f64().unwrap(), regret["ci95"].as_f64().unwrap());
-        assert!(mean.abs() < 1.5 * ci95 && ci95 > 0.5 && ci95 < 0.8, "{regret}");
+        assert!((mean - 0.5 * left_waiting).abs() < 1.5 * ci95 && ci95 < 0.8, "{regret}");
     }
 }

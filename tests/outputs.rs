@@ -34,7 +34,7 @@ fn the_csv_ends_at_the_results_and_keeps_names_as_text() {
             .json();
         let text = folder.read("out.csv");
         assert!(text.starts_with(
-            "market,policy,slot,cost,cost_ci95,regret,regret_ci95,avg_queue,avg_queue_ci95\n"
+            "market,policy,slot,cost,cost_ci95,regret,regret_ci95,avg_queue,avg_queue_ci95,profit,"
         ));
         let rows: Vec<_> =
             csv::Reader::from_reader(text.as_bytes()).into_records().map(Result::unwrap).collect();

@@ -101,8 +101,8 @@ fn assert_damage_is_refused<P: Persist<Q, L> + Clone>(policy: P) {
         ));
     }
     assert_eq!(
-        running.restore(&altered(&saved, &[(VERSION_WORD, 2)])),
-        Err(Error::SnapshotVersion(2))
+        running.restore(&altered(&saved, &[(VERSION_WORD, 3)])),
+        Err(Error::SnapshotVersion(3))
     );
     assert_eq!(snapshot(&running), before);
 }

@@ -19,6 +19,8 @@ pub struct Side {
     pub start_price: Option<f32>,
     pub max_queue: Option<u32>,
     pub price_step: Option<f32>,
+    pub always_open: bool,
+    pub max_change: Option<f32>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +30,8 @@ pub struct Spec {
     pub links: Vec<Link>,
     pub arrivals: ArrivalKind,
     pub holding_cost: f32,
+    pub hold: u32,
+    pub match_value: f32,
     pub seed: u64,
 }
 
@@ -42,6 +46,8 @@ impl Spec {
             start_price: None,
             max_queue: None,
             price_step: None,
+            always_open: false,
+            max_change: None,
         };
         Self {
             customers,
@@ -49,6 +55,8 @@ impl Spec {
             links: links.iter().map(|&(customer, server)| Link::new(customer, server)).collect(),
             arrivals: ArrivalKind::Single,
             holding_cost: 0.01,
+            hold: 1,
+            match_value: 0.0,
             seed: 1,
         }
     }
@@ -57,16 +65,23 @@ impl Spec {
         &self,
         policy: P,
     ) -> Controller<P, Q, L> {
+        self.with_builder(|builder| builder.build(policy).unwrap())
+    }
+
+    pub fn with_builder<T>(&self, call: impl FnOnce(Builder<'_>) -> T) -> T {
         let queue = |side: &Side| {
             let queue = Queue::priced(side.lowest, side.highest);
             let queue = side.start_price.map_or(queue, |price| queue.start_price(price));
             let queue = side.max_queue.map_or(queue, |length| queue.max_queue(length));
+            let queue = side.max_change.map_or(queue, |change| queue.max_change(change));
+            let queue = if side.always_open { queue.always_open() } else { queue };
             side.price_step.map_or(queue, |step| queue.price_step(step))
         };
         let queues: Vec<Queue> = self.queues.iter().map(queue).collect();
         let (customers, servers) = queues.split_at(self.customers);
         let builder = Builder::new(customers, servers, &self.links).arrivals(self.arrivals);
-        builder.holding_cost(self.holding_cost).seed(self.seed).build(policy).unwrap()
+        let builder = builder.hold(self.hold).match_value(self.match_value);
+        call(builder.holding_cost(self.holding_cost).seed(self.seed))
     }
 
     pub fn id(&self, queue: usize) -> QueueId {
@@ -118,6 +133,8 @@ fn side() -> impl Strategy<Value = Side> {
                 start_price: start.map(|share| (lowest + share * width).min(highest)),
                 max_queue: cap.map(|length| length as u32),
                 price_step: step.map(|share| share * width),
+                always_open: false,
+                max_change: None,
             }
         })
 }
@@ -150,8 +167,34 @@ pub fn spec() -> impl Strategy<Value = Spec> {
                 *side = Side { max_queue: side.max_queue, ..first.clone() };
             }
             let holding_cost = cost * (first.highest - first.lowest);
-            Spec { customers, queues, links, arrivals: ArrivalKind::Single, holding_cost, seed }
+            let arrivals = ArrivalKind::Single;
+            Spec {
+                customers,
+                queues,
+                links,
+                arrivals,
+                holding_cost,
+                hold: 1,
+                match_value: 0.0,
+                seed,
+            }
         })
+}
+
+/// The same, with any rails, a match value and either kind of arrivals.
+pub fn railed_spec() -> impl Strategy<Value = Spec> {
+    spec().prop_map(|mut spec| {
+        let mut dice = fastrand::Rng::with_seed(!spec.seed);
+        spec.hold = if dice.bool() { 1 } else { dice.u32(2..12) };
+        spec.arrivals = if dice.bool() { ArrivalKind::Single } else { ArrivalKind::Counts };
+        spec.match_value = dice.f32() * (spec.queues[0].highest - spec.queues[0].lowest);
+        for side in &mut spec.queues {
+            let reach = (0.001 + 0.2 * dice.f32()) * (side.highest - side.lowest);
+            side.always_open = dice.bool();
+            side.max_change = dice.bool().then(|| reach + side.price_step.unwrap_or(0.0));
+        }
+        spec
+    })
 }
 
 /// Either preset, with constants coarse enough that many gradient steps fit in a test.

@@ -1,5 +1,6 @@
 pub mod cli;
 pub mod markets;
+pub mod rails;
 
 use proptest::test_runner::{Config, RngSeed};
 

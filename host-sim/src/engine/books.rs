@@ -130,3 +130,45 @@ impl Books {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `matched` is worked out as the rest, so it is checked against a count made as parties leave.
+    #[test]
+    fn takers_are_on_their_way_or_matched_or_waiting_or_gone() {
+        for seed in 0..200 {
+            let mut dice = fastrand::Rng::with_seed(seed);
+            let least = dice.u32(..4);
+            let habits = Habits {
+                delay: [least, least + dice.u32(..9)],
+                gives_up_after: dice.bool().then(|| 1.0 + 20.0 * dice.f64()),
+                ..Habits::default()
+            };
+            let (mut books, mut tape) = (Books::new(&habits, 0, seed), Tape::BLANK);
+            let (mut takers, mut matched, mut waiting, mut gone) = (0, 0, 0, 0);
+            for _ in 0..300 {
+                let count = dice.u32(..6);
+                (tape.takers[0], tape.prices[0]) = (count, 3.0);
+                waiting += books.admit(Cohort { count, price: 3.0 });
+                let served = dice.u32(..=waiting.min(5));
+                waiting -= served;
+                let leavers = if books.follows_each_slot() { books.settle(waiting) } else { 0 };
+                (takers, matched) = (takers + u64::from(count), matched + u64::from(served));
+                (waiting, gone) = (waiting - leavers, gone + u64::from(leavers));
+                books.close(&mut tape, 1, waiting);
+                let account = books.account();
+                assert_eq!(
+                    takers,
+                    account.on_their_way.count + matched + u64::from(waiting) + gone
+                );
+                assert_eq!(
+                    account.matched(),
+                    Tally { count: matched, money: 3.0 * matched as f64 }
+                );
+                assert_eq!((account.waiting.count, account.gone.count), (waiting.into(), gone));
+            }
+        }
+    }
+}
