@@ -56,6 +56,14 @@ pub(crate) fn rough_cbrt(x: f32) -> f32 {
     }
 }
 
+/// To within 6.2%, for an `x` of at most 0. Under -60 it stays at its value there.
+#[inline(always)]
+pub(crate) fn rough_exp(x: f32) -> f32 {
+    // An exponent's bits are the whole part of a logarithm, and the fraction's nearly the rest.
+    const DOUBLINGS: f32 = core::f32::consts::LOG2_E * (1 << 23) as f32;
+    f32::from_bits(1.0f32.to_bits().wrapping_add_signed((x.within(-60.0, 0.0) * DOUBLINGS) as i32))
+}
+
 /// The smallest count that is at least `x`, forgiving an excess that is only rounding.
 #[inline(never)]
 pub(crate) fn count_up(x: f32) -> u32 {
@@ -132,6 +140,9 @@ mod tests {
         for x in (-200..400).map(|step| 1.07f32.powi(step)) {
             assert!((rough_sqrt(x) / x.sqrt() - 1.0).abs() < errors[0], "square root {x}");
             assert!((rough_cbrt(x) / x.cbrt() - 1.0).abs() < errors[1], "cube root {x}");
+        }
+        for x in (0..500).map(|step| -0.1 * step as f32) {
+            assert!((rough_exp(x) / x.exp() - 1.0).abs() < 0.062, "exponential {x}");
         }
         assert!(rough_sqrt(0.0).is_within(0.0, 1e-18));
     }

@@ -25,7 +25,7 @@ impl Random {
     }
 
     #[inline]
-    fn word(&mut self) -> u32 {
+    pub(crate) fn word(&mut self) -> u32 {
         let [a, b, c, d] = self.recent;
         // The crate's own step is behind a call that only link-time optimisation would remove.
         let mixed = a ^ a << 11;

@@ -104,6 +104,18 @@ pub struct Estimate {
     pub elasticity_error: f32,
     /// The slot in which this curve was last seen to change.
     pub last_change: Option<u64>,
+    /// The elasticity in the usual sense: the percentage change in rate for a price that is 1%
+    /// higher. It is negative for customers.
+    pub price_elasticity: f32,
+    /// The error of the price elasticity.
+    pub price_elasticity_error: f32,
+    /// The mean number of slots from taking a price to joining the queue.
+    pub delay: f32,
+    /// The variance of a slot's arrivals over their mean. It is 1 for independent arrivals, and
+    /// more for bursts.
+    pub dispersion: f32,
+    /// The chance that a waiting party gives up in a slot.
+    pub giving_up: f32,
 }
 
 /// One link.

@@ -172,18 +172,6 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         if Q <= UNROLLED_CAPACITY { 0..Q } else { self.queues() }
     }
 
-    /// The lanes for a series of short loops: all at once where each loop is a few vector
-    /// instructions, and otherwise one at a time, which fuses the loops into one.
-    #[inline(always)]
-    pub(crate) fn for_each_batch(&self, mut visit: impl FnMut(Range<usize>)) {
-        if HAS_VECTORS {
-            return visit(self.lanes());
-        }
-        for queue in self.lanes() {
-            visit(queue..queue + 1);
-        }
-    }
-
     /// Visits the queues whose count is not zero, in the order that `queue_at` gives. Walking a mask
     /// costs one hard-to-predict branch, where a test of each queue would cost one each.
     #[inline(always)]

@@ -83,6 +83,12 @@ impl<'a> Reader<'a> {
         Take::pass(&mut T::default(), self, rule)
     }
 
+    /// Passes over words that are not needed.
+    pub(crate) fn skip(&mut self, words: usize) {
+        self.is_sound &= words <= self.rest.len();
+        self.rest = self.rest.get(words..).unwrap_or_default();
+    }
+
     #[inline(never)]
     pub(super) fn word(&mut self) -> u32 {
         let word = self.rest.split_off_first();

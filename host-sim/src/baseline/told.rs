@@ -1,12 +1,13 @@
-//! The adaptive policy's control with nothing to learn, which shows what learning costs.
+//! The adaptive policy's control with little or nothing to learn, which shows what learning costs.
 
 use controller::{Adaptive, Claim, Market, Policy, Slot};
 
 use crate::scenario::Scenario;
 
 /// The truth is repeated this often, because the policy's centres move along the curves.
-const RETELL_SLOTS: u64 = 64;
+const RETELL_SLOTS: u64 = 16;
 
+/// It is given each curve's shape and mean delay, and the level too unless that keeps moving.
 #[derive(Clone, Debug)]
 pub struct Told<'a, const Q: usize, const L: usize> {
     scenario: &'a Scenario,
@@ -21,20 +22,16 @@ impl<'a, const Q: usize, const L: usize> Told<'a, Q, L> {
 
     fn tell(&mut self, slot: u64) {
         let (phase, phase_end) = self.scenario.phase_at(slot);
-        for (place, (queue, factor)) in
-            self.scenario.queues.iter().zip(&self.scenario.phases[phase].factors).enumerate()
-        {
-            self.control
-                .tell(place, |openness| (factor * queue.curve.rate(openness.into())) as f32);
+        let factors = &self.scenario.phases[phase].factors;
+        for (place, (queue, factor)) in self.scenario.queues.iter().zip(factors).enumerate() {
+            let rate_at = |openness: f32| queue.curve.rate(openness.into()) as f32;
+            self.control.tell_shape(place, rate_at, queue.habits.mean_delay() as f32);
+            if !queue.habits.level_moves() {
+                self.control.tell(place, |openness| *factor as f32 * rate_at(openness));
+            }
         }
         self.retell_at = phase_end.min(slot + RETELL_SLOTS);
     }
-}
-
-fn not_learning<'a, const Q: usize, const L: usize>(slot: &Slot<'a, Q, L>) -> Slot<'a, Q, L> {
-    let mut slot = *slot;
-    slot.learning = false;
-    slot
 }
 
 impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
@@ -47,11 +44,15 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
         if slot.number >= self.retell_at {
             self.tell(slot.number);
         }
-        self.control.advance(&not_learning(slot), posted, arrivals);
+        self.control.advance(slot, posted, arrivals);
     }
 
     fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        self.control.offer(&not_learning(slot), openness);
+        self.control.offer(slot, openness);
+    }
+
+    fn cancel(&mut self, queue: usize, count: u32) {
+        self.control.cancel(queue, count);
     }
 
     fn breaks_ties_fairly(&self) -> bool {

@@ -1,111 +1,108 @@
-//! The adaptive policy in a snapshot, and the range of each of its numbers.
+//! The adaptive policy in a snapshot.
 
-use super::belief::{MAX_COUPLING, VARIANCES};
-use super::change::{LONGEST_QUIET, MAX_SUM};
-use super::curve::{BENDS, CENTRES, ELASTICITIES, RATES};
-use super::learning::LONGEST_MEMORY;
-use super::plan::{MAX_FLOW, MAX_MARGINAL, MAX_VALUE};
-use super::{Adaptive, BLOCK_SLOTS};
-use crate::MAX_WAITING;
+use super::feedback::{COLUMNS, GAINS};
+use super::plan::{MAX_FLOW, MAX_MARGINAL, RESISTANCES};
+use super::stored::{Stored, read_floats, stored, write_floats};
+use super::tangent::MAX_VALUE;
+use super::{Adaptive, Summary};
 use crate::market::Market;
 use crate::policy::persist::Persist;
 use crate::random::Random;
-use crate::snapshot::wire::{ANY, layout};
+use crate::snapshot::wire::{ANY, Put, PutAll, Take, TakeAll};
+use crate::snapshot::{Reader, Writer};
 
-const SUM: [f32; 2] = [-MAX_SUM, MAX_SUM];
-const SIZE: [f32; 2] = [0.0, MAX_SUM];
-const VALUE: [f32; 2] = [-MAX_VALUE, MAX_VALUE];
-/// Past what the fading sums over alarms can reach.
-const ALARMS: [f32; 2] = [0.0, 16.0];
+/// The words of each queue's learner, and those before the first.
+pub(super) const LEARNER_WORDS: usize = 74;
+pub(super) const WHOLE_WORDS: usize = 42;
+
+stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0] });
+
+/// Visits each list of floats that has an entry for every link or every queue, with its range.
+macro_rules! each_list {
+    ($this:ident, $market:ident, $visit:ident, $($mutable:tt)?) => {{
+        let (queues, links) = ($market.queue_count(), $market.graph.link_count());
+        $visit(&$($mutable)? $this.plan.flows, links, [0.0, MAX_FLOW]);
+        $visit(&$($mutable)? $this.tolls.by_link, links, [0.0, MAX_VALUE]);
+        $visit(&$($mutable)? $this.plan.marginals, queues, [-MAX_MARGINAL, MAX_MARGINAL]);
+        $visit(&$($mutable)? $this.plan.resistances, queues, RESISTANCES);
+        $visit(&$($mutable)? $this.plan.scarcity, queues, [-MAX_VALUE, MAX_VALUE]);
+        $visit(&$($mutable)? $this.tolls.reserve_rate, queues, [0.0, 1e15]);
+        $visit(&$($mutable)? $this.tolls.credit, queues, [0.0, MAX_VALUE]);
+        for column in &$($mutable)? $this.feedback.columns {
+            $visit(column, queues, GAINS);
+        }
+    }};
+}
+
+impl<const Q: usize, const L: usize> Adaptive<Q, L> {
+    /// Reads the words that no queue or link owns.
+    pub(super) fn read_whole(&mut self, wire: &mut Reader<'_>) {
+        TakeAll::pass_first(&mut self.random.recent[..], 4, wire, ANY);
+        Take::pass(&mut self.plans, wire, ());
+        let Summary { steers, is_simple, needs_coin, .. } = &mut self.summary;
+        [steers, is_simple, needs_coin].into_iter().for_each(|flag| _ = Take::pass(flag, wire, ()));
+        self.summary.read(wire);
+        self.pace.read(wire);
+        self.coin.read(wire);
+    }
+
+    /// Reads what has been learned of a queue.
+    pub(super) fn read_learner(&mut self, wire: &mut Reader<'_>, queue: usize) {
+        if let (Some(learner), Some(last_change)) = (self.learners.get_mut(queue), self.last_changes.get_mut(queue)) {
+            learner.read(wire);
+            Take::pass(last_change, wire, ());
+        }
+    }
+}
 
 impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
-    const WORDS: [usize; 3] = [18, 52, 2];
+    const WORDS: [usize; 3] = [WHOLE_WORDS, LEARNER_WORDS + 6 + COLUMNS, 2];
 
     /// Patience is not part of it, so it may change across a restart.
     fn identify(&self, add: &mut dyn FnMut(u32)) {
         add(3);
     }
 
-    layout!(|this, wire, market| {
-        let (queues, links) = (market.queue_count(), market.graph.link_count());
-        this.random.recent.pass_first(4, wire, ANY);
-        this.coins.words.pass_first(4, wire, ANY);
-        this.coins.spare.pass(wire, [0, 32]);
-        this.age.pass(wire, [0, LONGEST_MEMORY]);
-        this.plans.pass(wire, ());
-        let block_slots = this.block_slots.pass(wire, BLOCK_SLOTS);
-        this.stage.pass(wire, [0, block_slots.saturating_sub(1)]);
-        this.steers.pass(wire, ());
-        this.feedback.is_simple.pass(wire, ());
-        this.side_drift.pass_first(2, wire, ALARMS);
-
+    fn write_fields(&self, wire: &mut Writer<'_>, market: &Market<Q, L>) {
+        PutAll::pass_first(&self.random.recent[..], 4, wire, ANY);
+        Put::pass(&self.plans, wire, ());
+        let Summary { steers, is_simple, needs_coin, .. } = self.summary;
+        [steers, is_simple, needs_coin].into_iter().for_each(|flag| wire.word(flag.into()));
+        self.summary.write(wire);
+        self.pace.write(wire);
+        self.coin.write(wire);
         for queue in market.queues() {
-            this.learners[queue].curve.centre.pass(wire, CENTRES);
-            this.learners[queue].curve.rate.pass(wire, RATES);
-            this.learners[queue].curve.elasticity.pass(wire, ELASTICITIES);
-            this.learners[queue].curve.bend.pass(wire, BENDS);
-            this.learners[queue].curve.spread.pass(wire, [0.0, 4.0]);
-            this.learners[queue].curve.belief.variances.pass_first(3, wire, VARIANCES);
-            this.learners[queue].curve.belief.couplings.pass_first(
-                3,
-                wire,
-                [-MAX_COUPLING, MAX_COUPLING],
-            );
-            this.learners[queue].watch.surplus.pass_first(4, wire, SUM);
-            this.learners[queue].watch.expected.pass_first(4, wire, SIZE);
-            this.learners[queue].watch.travel.pass(wire, [-1.0, 1.0]);
-            this.learners[queue].watch.quiet.pass(wire, [0.0, LONGEST_QUIET]);
-            this.learners[queue].watch.alarms.pass(wire, ALARMS);
-            this.learners[queue].watch.jumps.pass(wire, ALARMS);
-            this.learners[queue].watch.span.pass(wire, SIZE);
-            this.learners[queue].watch.last_change.pass(wire, ());
-            this.learners[queue].seen_rate.pass(wire, [0.0, MAX_FLOW]);
-            this.learners[queue].waiting.pass(wire, [0, MAX_WAITING]);
-            this.learners[queue].stalled.pass(wire, ANY);
-            this.feedback.group[queue].pass(wire, [0, queue as u8]);
+            self.learners[queue].write(wire);
+            Put::pass(&self.last_changes[queue], wire, ());
         }
+        market.queues().for_each(|queue| wire.word(self.tolls.group[queue].into()));
+        let mut write = |list: &[f32], count: usize, _: [f32; 2]| {
+            write_floats(list.get(..count).unwrap_or_default(), wire);
+        };
+        each_list!(self, market, write,);
+    }
 
-        for power in 0..5 {
-            this.tally.exposure[power].pass_first(
-                queues,
-                wire,
-                if power % 2 == 0 { SIZE } else { SUM },
-            );
+    fn read_fields(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
+        self.read_whole(wire);
+        market.queues().for_each(|queue| self.read_learner(wire, queue));
+        for queue in market.queues() {
+            Take::pass(&mut self.tolls.group[queue], wire, [0, queue as u8]);
         }
-        for power in 0..3 {
-            this.tally.arrived[power].pass_first(
-                queues,
-                wire,
-                if power % 2 == 0 { SIZE } else { SUM },
-            );
-        }
-        this.tally.joined.pass_first(queues, wire, ANY);
-        this.tally.coin_part.pass_first(queues, wire, [0.0, 1.0]);
+        let mut read = |list: &mut [f32], count: usize, [low, high]: [f32; 2]| {
+            read_floats(list.get_mut(..count).unwrap_or_default(), wire, low, high);
+        };
+        each_list!(self, market, read, mut);
+    }
 
-        this.plan.flows.pass_first(links, wire, [0.0, MAX_FLOW]);
-        this.plan.marginals.pass_first(queues, wire, [-MAX_MARGINAL, MAX_MARGINAL]);
-        this.plan.resistances.pass_first(queues, wire, [1e-20, 1e16]);
-        this.plan.scarcity.pass_first(queues, wire, VALUE);
-
-        this.feedback.tolls.pass_first(links, wire, [0.0, MAX_VALUE]);
-        this.feedback.planned.pass_first(queues, wire, VALUE);
-        this.feedback.leverage.pass_first(queues, wire, SIZE);
-        this.feedback.dither.pass_first(queues, wire, [0.0, 1.0]);
-        this.feedback.pool_gain.pass_first(queues, wire, SUM);
-        this.feedback.own_gain.pass_first(queues, wire, SIZE);
-        this.feedback.knee.pass_first(queues, wire, SIZE);
-        this.feedback.barrier.pass_first(queues, wire, SIZE);
-        this.reserve_rate.pass_first(queues, wire, SIZE);
-        this.credit.pass_first(queues, wire, SIZE);
-    });
+    fn read_version_1(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
+        self.migrate(wire, market);
+    }
 
     fn reseed(&mut self, seed: u64) {
-        (self.random, self.coins.spare) = (Random::seeded(seed), 0);
+        self.random = Random::seeded(seed);
     }
 
     fn resume(&mut self, market: &Market<Q, L>) {
-        for queue in market.queues() {
-            self.tally.aim(queue, &self.learners[queue].curve);
-        }
+        self.pace.fit(market.queue_count());
     }
 }

@@ -1,47 +1,60 @@
-//! This project's own policy: learn each curve's tangent, plan on the tangents, and answer queue
-//! lengths in proportion.
+//! This project's own policy: learn how each queue answers to price, plan on what is learned, and
+//! answer queue lengths in proportion.
 //!
-//! Every slot adds to a `tally` and applies `feedback`. Once a block, a few slots each do one
-//! stage of the slower work: learn each `curve`, watch it for `change`, and revise the `plan`.
+//! Each queue's `learner` joins its `level`, the `slope` of its `response`, its `delay` and its
+//! `traffic`. Once a block (`pace`) each hands a `tangent` to the `plan`, which sets the `tolls`,
+//! and `steering` turns that into the gains of the `feedback`, which runs in every slot.
 
 mod belief;
-mod change;
-mod curve;
+mod block;
+mod coin;
+mod delay;
 mod feedback;
 mod layout;
-mod learning;
+mod learner;
+mod level;
+mod pace;
+mod pipe;
 mod plan;
+mod pool;
+mod report;
+mod response;
+mod slope;
 mod steering;
+mod stored;
 mod tally;
+mod tangent;
+mod tolls;
+mod traffic;
+mod version_1;
 
 use crate::error::Error;
 use crate::market::Market;
 use crate::matching::Claim;
-use crate::math;
+use crate::math::Bound;
 use crate::policy::{Policy, Slot};
 use crate::queue::ArrivalKind;
-use crate::random::{Coins, Random};
-use crate::status::{Estimate, LinkStatus, Phase, QueueStatus, Status};
+use crate::random::Random;
+use crate::status::{LinkStatus, Phase, QueueStatus, Status};
 use crate::table::Table;
-use change::Watch;
-
-use curve::FIRST_GUESS;
-use feedback::Feedback;
-use learning::Learner;
+use coin::Coin;
+use feedback::{Feedback, Gains, Scene};
+use learner::Learner;
+use level::Level;
+use pace::Pace;
 use plan::Plan;
-use tally::Tally;
+use response::Response;
+use slope::Slope;
+use tolls::Tolls;
 
 /// Less serves losing links more often, and more lets a party wait longer.
 const PATIENCE: u32 = 4096;
-/// Passes over the links in each plan, which starts from the last one's flows.
-const SWEEPS: usize = 4;
-/// The stages of a block, one a slot. Learning takes a sixth of the queues in each of its six.
-const LEARNING_STAGES: u8 = 6;
-const PLANNING_STAGE: u8 = LEARNING_STAGES;
-const GROUPING_STAGE: u8 = PLANNING_STAGE + 1;
-const STEERING_STAGE: u8 = GROUPING_STAGE + 1;
-/// The shortest and the longest block. Longer ones cost less work, and notice a change later.
-const BLOCK_SLOTS: [u8; 2] = [STEERING_STAGE + 1, 192];
+/// The first guess of openness and of rate, and the least first guess of the markup.
+const FIRST_GUESS: f32 = 0.3;
+/// The first guess of the bend: between a straight line and an exponential curve.
+const FIRST_BEND: f32 = 0.7;
+/// The level's variance for each slot of an outage is that of its usual drift, for at most so long.
+const LONGEST_OUTAGE: u64 = 1 << 22;
 
 /// Learns from every open slot, takes counts of arrivals, and follows a market that moves.
 ///
@@ -50,27 +63,32 @@ const BLOCK_SLOTS: [u8; 2] = [STEERING_STAGE + 1, 192];
 pub struct Adaptive<const Q: usize, const L: usize> {
     /// `None` for the default, so that a new controller is all zeros and costs no flash.
     patience: Option<u32>,
-    /// Slots played, up to `learning::LONGEST_MEMORY`.
-    age: u32,
+    is_told: bool,
     plans: u64,
-    /// The slots that this block has had, and that it will have.
-    stage: u8,
-    block_slots: u8,
+    pace: Pace,
+    summary: Summary,
+    random: Random,
+    coin: Coin,
+    learners: [Learner; Q],
+    /// By queue: the slot in which its level was last seen to change, or 0.
+    last_changes: [u64; Q],
+    plan: Plan<Q, L>,
+    tolls: Tolls<Q, L>,
+    feedback: Feedback<Q>,
+}
+
+/// What the last plan found of the market as a whole.
+#[derive(Clone, Copy, Debug, Default)]
+struct Summary {
     /// Whether any link has a toll, or any queue is overdue.
     steers: bool,
-    /// The fastest drift among customers, and among servers. What moves one curve often moves its peers.
-    side_drift: [f32; 2],
-    random: Random,
-    coins: Coins,
-    /// The coins as the dither uses them. `offer` derives them.
-    tosses: [f32; Q],
-    learners: [Learner; Q],
-    tally: Tally<Q>,
-    plan: Plan<Q, L>,
-    feedback: Feedback<Q, L>,
-    /// By queue: the parties that a unit of toll keeps off a link, and the toll that waiting has paid.
-    reserve_rate: [f32; Q],
-    credit: [f32; Q],
+    /// Whether there is one group, no cap and no delay.
+    is_simple: bool,
+    /// Whether any queue has a dither or a delay.
+    needs_coin: bool,
+    longest_delay: f32,
+    /// The largest share of an imbalance that feedback undoes in a slot.
+    relaxation: f32,
 }
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
@@ -78,21 +96,17 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     pub const fn new() -> Self {
         Self {
             patience: None,
-            age: 0,
+            is_told: false,
             plans: 0,
-            stage: 0,
-            block_slots: 0,
-            steers: false,
-            side_drift: [0.0; 2],
+            pace: Pace::EMPTY,
+            summary: Summary { steers: false, is_simple: false, needs_coin: false, longest_delay: 0.0, relaxation: 0.0 },
             random: Random::UNSEEDED,
-            coins: Coins::TAILS,
-            tosses: [0.0; Q],
+            coin: Coin::EMPTY,
             learners: [Learner::EMPTY; Q],
-            tally: Tally::EMPTY,
+            last_changes: [0; Q],
             plan: Plan::EMPTY,
+            tolls: Tolls::EMPTY,
             feedback: Feedback::EMPTY,
-            reserve_rate: [0.0; Q],
-            credit: [0.0; Q],
         }
     }
 
@@ -109,27 +123,31 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     #[doc(hidden)]
     pub fn tell(&mut self, queue: usize, rate_at: impl Fn(f32) -> f32) {
         if let Some(learner) = self.learners.get_mut(queue) {
-            learner.curve.recentre(self.feedback.planned.at(queue), 0.1);
-            learner.curve.copy(rate_at);
-            self.tally.aim(queue, &learner.curve);
+            learner.slope.copy(&rate_at);
+            let rate = rate_at(learner.response().centre.at_least(1e-4));
+            learner.level = Level::new(rate, 0.0, learner.level.dispersion());
         }
     }
 
-    /// One slot's share of a block's work.
-    #[inline(never)]
-    fn work(&mut self, slot: Slot<'_, Q, L>) {
-        match self.stage {
-            ..LEARNING_STAGES => {
-                for queue in
-                    slot.market.queues().skip(self.stage.into()).step_by(LEARNING_STAGES.into())
-                {
-                    self.end_block(&slot, queue);
-                }
-            }
-            PLANNING_STAGE => (0..SWEEPS).for_each(|_| self.plan.sweep(slot.market)),
-            GROUPING_STAGE => self.form_groups(slot.market),
-            _ => self.steer(slot.market),
+    /// As [`tell`](Self::tell), for the curve's shape and the mean delay. The level is still learned.
+    #[doc(hidden)]
+    pub fn tell_shape(&mut self, queue: usize, rate_at: impl Fn(f32) -> f32, delay: f32) {
+        self.is_told = true;
+        if let Some(learner) = self.learners.get_mut(queue) {
+            learner.slope.copy(rate_at);
+            learner.delay.set(delay);
         }
+    }
+
+    /// Takes a queue for one of which nothing is known, and holds it at its start price.
+    fn begin_queue(&mut self, market: &Market<Q, L>, queue: usize) {
+        let centre = market.start(queue).unwrap_or(FIRST_GUESS);
+        let response = Response { centre, steepness: 1.0 / centre.at_least(FIRST_GUESS), bend: FIRST_BEND };
+        if let Some(learner) = self.learners.get_mut(queue) {
+            learner.begin(Level::new(FIRST_GUESS, f32::MAX, 1.0), Slope::new(response, f32::MAX));
+        }
+        self.last_changes.put(queue, 0);
+        self.feedback.set(queue, &Gains { planned: centre, closes_at: -1.0, ..Gains::default() });
     }
 
     #[inline(always)]
@@ -137,8 +155,16 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         stalled >= self.patience.unwrap_or(PATIENCE)
     }
 
-    fn watches(&self, market: &Market<Q, L>) -> impl Iterator<Item = &Watch> {
-        self.learners.iter().take(market.queue_count()).map(|learner| &learner.watch)
+    #[inline(never)]
+    fn record_with_coin(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
+        let (side, echoes) = (self.coin.side(), self.coin.echo());
+        for queue in slot.market.queues() {
+            let learner = &mut self.learners[queue];
+            match learner.needs_coin() {
+                true => learner.record_with_coin(posted[queue], arrivals[queue], side, &echoes),
+                false => learner.record(posted[queue], arrivals[queue]),
+            }
+        }
     }
 }
 
@@ -157,50 +183,58 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     }
 
     fn start(&mut self, market: &Market<Q, L>, seed: u64) {
-        (self.age, self.plans, self.stage, self.block_slots, self.steers) =
-            (0, 0, 0, BLOCK_SLOTS[0], false);
-        (self.random, self.coins) = (Random::seeded(seed), Coins::TAILS);
-        self.side_drift = [0.0; 2];
-        self.feedback.is_simple = false;
-        // Unused places divide by their centres too.
-        self.tally.centre.fill(1.0);
-        self.plan.flows.fill(0.0);
-        self.feedback.tolls.fill(0.0);
-        for queue in market.queues() {
-            self.learners[queue] = Learner::EMPTY;
-            let curve = &mut self.learners[queue].curve;
-            curve.begin(market.start(queue).unwrap_or(FIRST_GUESS), FIRST_GUESS);
-            self.tally.take(queue);
-            self.tally.aim(queue, curve);
-            self.tally.coin_part[queue] = 0.0;
-            (self.plan.scarcity[queue], self.reserve_rate[queue], self.credit[queue]) =
-                (0.0, 0.0, 0.0);
-            (self.plan.marginals[queue], self.plan.resistances[queue]) = (0.0, 1.0);
-            self.feedback.sides[queue] = market.sign(queue);
-            self.feedback.rest(queue, curve.centre);
-        }
+        (self.plans, self.pace) = (0, Pace::new(0, market.queue_count()));
+        (self.summary, self.is_told) = (Summary::default(), false);
+        (self.random, self.coin) = (Random::seeded(seed), Coin::EMPTY);
+        self.plan.clear();
+        self.tolls.clear();
+        market.queues().for_each(|queue| self.begin_queue(market, queue));
     }
 
     #[inline(always)]
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
-        self.tally.record(slot.market, posted, &self.tosses, arrivals);
-        if self.stage <= STEERING_STAGE {
-            self.work(*slot);
+        let market = slot.market;
+        if self.summary.needs_coin {
+            self.record_with_coin(slot, posted, arrivals);
+        } else {
+            for queue in market.lanes() {
+                self.learners[queue].record(posted[queue], arrivals[queue]);
+            }
         }
-        self.stage = if self.stage + 1 < self.block_slots { self.stage + 1 } else { 0 };
-        self.coins.toss(slot.market.queue_count(), &mut self.random);
+        if let Some(work) = self.pace.tick(market.queue_count()) {
+            self.work(work, *slot);
+        }
+        if self.summary.needs_coin && market.lets_prices_move(slot.number) {
+            self.coin.turn(market.hold, self.summary.longest_delay, &mut self.random);
+        }
     }
 
     #[inline(always)]
     fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        for queue in slot.market.lanes() {
-            self.tosses[queue] = if self.coins.heads(queue) { 1.0 } else { -1.0 };
+        let scene = Scene { market: slot.market, tolls: &self.tolls, waiting: slot.waiting };
+        if self.summary.is_simple {
+            self.feedback.offer_simply(&scene, openness);
+        } else {
+            let on_their_way = |queue: usize| self.learners.get(queue).map_or(0.0, |learner| learner.delay.on_their_way());
+            self.feedback.offer(&scene, on_their_way, openness);
         }
-        self.feedback.offer(slot.market, slot.waiting, &self.tosses, openness);
+        if self.summary.needs_coin {
+            for queue in slot.market.queues() {
+                openness[queue] = feedback::dithered(openness[queue], self.learners[queue].dither(), self.coin.side());
+            }
+        }
     }
 
     fn skip(&mut self, slots: u64) {
-        self.learners.iter_mut().for_each(|learner| learner.miss(slots));
+        for learner in &mut self.learners {
+            learner.level.pass(slots.min(LONGEST_OUTAGE) as u32 as f32, 0.0);
+        }
+    }
+
+    fn cancel(&mut self, queue: usize, count: u32) {
+        if let Some(learner) = self.learners.get_mut(queue) {
+            learner.traffic.leave(count);
+        }
     }
 
     fn breaks_ties_fairly(&self) -> bool {
@@ -209,43 +243,33 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     #[inline(always)]
     fn steers_matching(&self) -> bool {
-        self.steers
+        self.summary.steers
     }
 
     #[inline(always)]
     fn claim(&self, link: usize, queue: usize) -> Claim {
-        let stalled = self.learners.get(queue).map_or(0, |learner| learner.stalled);
+        let stalled = self.learners.get(queue).map_or(0, |learner| learner.traffic.stalled());
         Claim {
-            reserved: ((self.feedback.tolls.at(link) - self.credit.at(queue))
-                * self.reserve_rate.at(queue)) as u32,
+            reserved: self.tolls.reserved(link, queue),
             overdue: if self.is_overdue(stalled) { stalled } else { 0 },
         }
     }
 
     fn describe(&self, market: &Market<Q, L>, status: &mut Status) {
-        let last_change = self.watches(market).map(|watch| watch.last_change).max();
-        status.phase =
-            if self.watches(market).any(Watch::is_moving) { Phase::Moving } else { Phase::Steady };
+        status.phase = if self.pace.is_moving() { Phase::Moving } else { Phase::Steady };
         status.iteration = self.plans;
+        let last_change = market.queues().map(|queue| self.last_changes[queue]).max();
         status.last_change = last_change.filter(|&slot| slot > 0);
     }
 
     fn describe_queue(&self, market: &Market<Q, L>, queue: usize, status: &mut QueueStatus) {
-        let Learner { curve, watch, .. } = self.learners.at(queue);
         status.target_rate = self.plan.rate(market, queue);
-        status.target_price = market.price(queue, self.feedback.planned.at(queue));
-        status.estimate = Some(Estimate {
-            price: market.price(queue, curve.centre),
-            rate: curve.rate,
-            rate_error: curve.rate * math::rough_sqrt(curve.level_variance()),
-            elasticity: curve.elasticity,
-            elasticity_error: math::rough_sqrt(curve.elasticity_variance()),
-            last_change: Some(watch.last_change).filter(|&slot| slot > 0),
-        });
+        status.target_price = market.price(queue, self.feedback.gains(queue).planned);
+        status.estimate = self.learners.get(queue).map(|learner| report::estimate(learner, market, queue, self.last_changes.at(queue)));
     }
 
     fn describe_link(&self, market: &Market<Q, L>, link: usize, status: &mut LinkStatus) {
         status.flow = self.plan.flows.at(link);
-        status.toll = self.feedback.tolls.at(link) * market.mean_width;
+        status.toll = self.tolls.by_link.at(link) * market.mean_width;
     }
 }

@@ -1,57 +1,23 @@
 //! The most profitable flows, if each curve were its tangent.
-//!
-//! Money here is in units of the market's mean price width, and counted from a common floor.
 
-use super::curve::Curve;
+use super::tangent::{MAX_VALUE, Tangent};
 use crate::market::Market;
 use crate::math::Bound;
 use crate::table::Table;
 
-/// No sum of money is larger than this.
-pub(super) const MAX_VALUE: f32 = 1e7;
-/// No price range is narrower than this.
-const MIN_WIDTH: f32 = 1e-7;
 pub(super) const MAX_FLOW: f32 = 1e10;
 /// Stale flows can put a marginal far out of range for a sweep or two, but never past this.
-pub(super) const MAX_MARGINAL: f32 = 1e28;
-/// How sharply profit bends with openness. The least is an exponential curve's.
-const STIFFNESS: [f32; 2] = [1.0, 20.0];
+pub(super) const MAX_MARGINAL: f32 = 1e22;
+pub(super) const RESISTANCES: [f32; 2] = [1e-18, 1e12];
 
-/// How a queue answers to its *marginal*: the profit that one more arrival must make to be worth
-/// having.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tangent {
-    /// The rate and the marginal at the curve's centre.
-    pub(super) rate: f32,
-    pub(super) marginal: f32,
-    /// What each falls by when the marginal rises by 1: the rate (K), and the openness.
-    pub(super) response: f32,
-    pub(super) leverage: f32,
-}
-
-impl Tangent {
-    pub(super) fn of<const Q: usize, const L: usize>(
-        curve: &Curve,
-        market: &Market<Q, L>,
-        queue: usize,
-    ) -> Self {
-        let unit = market.mean_width;
-        let width = (market.prices.width(queue) / unit).at_least(MIN_WIDTH);
-        let closing = (market.closing_profit(queue) / unit).within(-MAX_VALUE, MAX_VALUE);
-        let Curve { centre, rate, elasticity, .. } = *curve;
-        // 2 on a straight line. At a corner it is large, and the price stays put.
-        let stiffness = (2.0 - curve.convexity() / (elasticity * elasticity))
-            .within(STIFFNESS[0], STIFFNESS[1]);
-        let leverage = 1.0 / (width * stiffness);
-        // Quotes scatter about the centre, which on a bent curve moves the mean rate.
-        let lift = (0.5 * curve.convexity() * curve.spread).within(-0.3, 0.3);
-        Self {
-            rate: rate * (1.0 + lift),
-            marginal: closing - width * centre * (1.0 + 1.0 / elasticity),
-            response: leverage * elasticity * rate / centre,
-            leverage,
-        }
-    }
+/// The rates that a queue can be made to bring.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reach {
+    /// At each end of its range, or both the same while it is in an operator's hands.
+    pub(super) least: f32,
+    pub(super) most: f32,
+    /// Whether it can also bring less than that, by closing for some of the time.
+    pub(super) can_close: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -61,8 +27,8 @@ pub(super) struct Plan<const Q: usize, const L: usize> {
     pub(super) marginals: [f32; Q],
     /// 1 / response: what a unit of flow takes off the marginal.
     pub(super) resistances: [f32; Q],
-    /// How far the marginal lies under the tangent's because the rate cannot follow: the price is
-    /// at the end of its range, or in an operator's hands. It is a Lagrange multiplier.
+    /// How far the marginal lies under the tangent's because the rate is out of reach. It is a
+    /// Lagrange multiplier, and negative where more come than are wanted.
     pub(super) scarcity: [f32; Q],
 }
 
@@ -70,42 +36,45 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
     pub(super) const EMPTY: Self =
         Self { flows: [0.0; L], marginals: [0.0; Q], resistances: [0.0; Q], scarcity: [0.0; Q] };
 
+    pub(super) fn clear(&mut self) {
+        self.flows.fill(0.0);
+        self.marginals.fill(0.0);
+        self.resistances.fill(1.0);
+        self.scarcity.fill(0.0);
+    }
+
     pub(super) fn rate(&self, market: &Market<Q, L>, queue: usize) -> f32 {
         market.graph.total(queue, &self.flows)
     }
 
-    /// Takes on a queue's new tangent. `limit` is the most that it can bring, or with `is_forced`
-    /// what it brings whatever the plan.
-    pub(super) fn revise(
-        &mut self,
-        market: &Market<Q, L>,
-        queue: usize,
-        tangent: &Tangent,
-        limit: f32,
-        is_forced: bool,
-    ) {
-        let (rate, resistance) = (self.rate(market, queue), 1.0 / tangent.response);
+    /// Takes on a queue's new tangent.
+    pub(super) fn revise(&mut self, market: &Market<Q, L>, queue: usize, tangent: &Tangent, reach: Reach) {
+        let rate = self.rate(market, queue);
+        let resistance = (1.0 / tangent.response).within(RESISTANCES[0], RESISTANCES[1]);
+        let marginal = tangent.marginal - (rate - tangent.rate) * resistance;
         // A step of more than a price range means that the flows are stale, not that it is scarce.
         let most = 0.25 / tangent.leverage;
-        let scarcity = self.scarcity.at(queue) + ((rate - limit) * resistance).within(-most, most);
-        let scarcity = scarcity.within(if is_forced { -MAX_VALUE } else { 0.0 }, MAX_VALUE);
+        let toward = |limit: f32| self.scarcity.at(queue) + ((rate - limit) * resistance).within(-most, most);
+        let mut scarcity = toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0);
+        if reach.can_close {
+            // Nobody is taken on at a loss.
+            scarcity = scarcity.at_least((marginal - tangent.closing).at_most(0.0));
+        }
+        let scarcity = scarcity.within(-MAX_VALUE, MAX_VALUE);
         self.scarcity.put(queue, scarcity);
         self.resistances.put(queue, resistance);
-        self.marginals.put(
-            queue,
-            (tangent.marginal - scarcity - (rate - tangent.rate) * resistance)
-                .within(-MAX_MARGINAL, MAX_MARGINAL),
-        );
+        self.marginals.put(queue, (marginal - scarcity).within(-MAX_MARGINAL, MAX_MARGINAL));
     }
 
     /// Gives each link in turn its best flow.
+    #[inline(never)]
     pub(super) fn sweep(&mut self, market: &Market<Q, L>) {
         for (flow, ends) in self.flows.iter_mut().zip(market.links()) {
             let [customer, server] = ends;
+            let resistance = self.resistances.at(customer) + self.resistances.at(server);
             let gain = self.marginals.at(customer) + self.marginals.at(server);
-            let best = (*flow
-                + gain / (self.resistances.at(customer) + self.resistances.at(server)))
-            .within(0.0, MAX_FLOW);
+            let best = (*flow + gain.within(-*flow * resistance, MAX_FLOW * resistance) / resistance).at_most(MAX_FLOW);
+            let best = if gain <= -*flow * resistance { 0.0 } else { best.at_least(0.0) };
             for queue in ends {
                 let fall = (best - *flow) * self.resistances.at(queue);
                 self.marginals.update(queue, |marginal| {
@@ -116,8 +85,45 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         }
     }
 
-    /// What a match on the link between these queues would lose.
-    pub(super) fn toll(&self, [customer, server]: [usize; 2]) -> f32 {
-        (-self.marginals.at(customer) - self.marginals.at(server)).within(0.0, MAX_VALUE)
+    /// What a match on a link would lose.
+    pub(super) fn toll(&self, link: usize, [customer, server]: [usize; 2]) -> f32 {
+        let loss = -self.marginals.at(customer) - self.marginals.at(server);
+        if self.flows.at(link) > 0.0 { 0.0 } else { loss.within(0.0, MAX_VALUE) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Builder, Link, Queue};
+
+    /// The flow where a customer's marginal is 2 - 4 x and a server's is -4 x.
+    fn flow(customers: Reach) -> f32 {
+        let queues = [Queue::priced(0.0, 2.0)];
+        let mut market = Market::<2, 1>::EMPTY;
+        market.adopt(&Builder::new(&queues, &queues, &[Link::new(0, 0)]));
+        let tangent = |closing| Tangent { centre: 0.0, rate: 0.0, marginal: closing, response: 0.25, leverage: 0.25, closing, width: 2.0 };
+        let mut plan = Plan::EMPTY;
+        for _ in 0..50 {
+            plan.revise(&market, 0, &tangent(2.0), customers);
+            plan.revise(&market, 1, &tangent(0.0), Reach { least: 0.0, most: 1.0, can_close: true });
+            plan.sweep(&market);
+        }
+        plan.flows[0]
+    }
+
+    #[test]
+    fn it_finds_the_best_flow_that_is_within_reach() {
+        for (least, most, can_close, best) in [
+            (0.0, 1.0, true, 0.25),
+            (0.0, 0.1, true, 0.1),
+            (0.4, 1.0, true, 0.4),
+            // Past a flow of 0.5 a server costs more than any customer pays.
+            (0.8, 1.0, true, 0.5),
+            (0.8, 1.0, false, 0.8),
+        ] {
+            let flow = flow(Reach { least, most, can_close });
+            assert!((flow - best).abs() < 1e-3, "{least} to {most}: {flow}");
+        }
     }
 }

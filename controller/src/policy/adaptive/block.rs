@@ -1,0 +1,116 @@
+//! The work that is done once a block: each part hands its result to the next.
+
+use super::learner::Setting;
+use super::pace::Work;
+use super::plan::Reach;
+use super::steering::View;
+use super::tangent::Tangent;
+use super::{Adaptive, Summary};
+use crate::market::Market;
+use crate::math::Bound;
+use crate::policy::Slot;
+use crate::queue::Control;
+use crate::status::Phase;
+use crate::table::Table;
+
+/// Passes over the links in each plan, which starts from the last one's flows.
+const SWEEPS: usize = 4;
+
+impl<const Q: usize, const L: usize> Adaptive<Q, L> {
+    #[inline(never)]
+    pub(super) fn work(&mut self, work: Work, slot: Slot<'_, Q, L>) {
+        let was_moving = self.pace.is_moving();
+        match work {
+            Work::Learn(queues) => {
+                for queue in queues {
+                    self.learn(&slot, queue);
+                    self.revise(slot.market, queue);
+                }
+            }
+            Work::Plan => {
+                self.replan(slot.market);
+                self.cut_block(slot.market);
+            }
+        }
+        if self.pace.is_moving() != was_moving {
+            log_phase!(slot.number, if was_moving { Phase::Steady } else { Phase::Moving });
+        }
+    }
+
+    #[inline(never)]
+    fn learn(&mut self, slot: &Slot<'_, Q, L>, queue: usize) {
+        let Some(learner) = self.learners.get_mut(queue) else { return };
+        let (waiting, control) = (slot.waiting.at(queue), slot.market.controls.at(queue));
+        learner.traffic.end_block(waiting, self.pace.block_slots());
+        if !slot.learning || control != Control::Policy {
+            return learner.rest(control != Control::Policy);
+        }
+        let planned = self.feedback.gains(queue).planned;
+        let setting = Setting {
+            slots: self.pace.block_slots().into(),
+            fading: self.pace.fading(),
+            planned,
+            overshoot: (planned - planned.within(0.0, 1.0)).abs(),
+            relaxation: self.summary.relaxation,
+            is_told: self.is_told,
+        };
+        if learner.learn(&setting, waiting > 0) {
+            self.last_changes.put(queue, slot.number);
+            self.pace.note_change();
+        }
+        self.summary.needs_coin |= learner.needs_coin();
+    }
+
+    #[inline(never)]
+    pub(super) fn revise(&mut self, market: &Market<Q, L>, queue: usize) {
+        let Some(learner) = self.learners.get(queue) else { return };
+        let tangent = Tangent::of(learner, market, queue);
+        let only = |rate| Reach { least: rate, most: rate, can_close: false };
+        let reach = match market.controls.at(queue) {
+            Control::Policy => Reach {
+                least: tangent.rate_at(0.0),
+                most: tangent.rate_at(1.0),
+                can_close: !market.prices.always_open.at(queue),
+            },
+            Control::Pinned(_) => only(learner.traffic.seen_rate()),
+            Control::Closed => only(0.0),
+        };
+        self.plan.revise(market, queue, &tangent, reach);
+    }
+
+    #[inline(never)]
+    pub(super) fn replan(&mut self, market: &Market<Q, L>) {
+        (0..SWEEPS).for_each(|_| self.plan.sweep(market));
+        let steers = self.tolls.revise(market, &self.plan);
+        let mut summary = Summary { steers, is_simple: true, ..Summary::default() };
+        let survey = self.view(market).survey();
+        for (queue, learner) in market.queues().zip(&self.learners) {
+            let steering = self.view(market).steer(&survey, queue, learner);
+            self.feedback.set(queue, &steering.gains);
+            (self.tolls.reserve_rate[queue], self.tolls.credit[queue]) = (steering.reserve_rate, steering.credit);
+
+            let delay = learner.delay.slots();
+            summary.steers |= self.is_overdue(learner.traffic.stalled());
+            summary.is_simple &= steering.gains.barrier == 0.0 && self.tolls.group[queue] == 0 && delay == 0.0;
+            summary.needs_coin |= learner.needs_coin();
+            summary.longest_delay = summary.longest_delay.at_least(delay);
+            summary.relaxation = summary.relaxation.at_least(steering.relaxation);
+        }
+        self.summary = summary;
+    }
+
+    fn view<'a>(&'a self, market: &'a Market<Q, L>) -> View<'a, Q, L> {
+        let Self { learners, plan, tolls, .. } = self;
+        View { market, learners, plan, tolls, age: self.pace.age() }
+    }
+
+    fn cut_block(&mut self, market: &Market<Q, L>) {
+        let (mut quickest_gain, mut busiest) = (0.0f32, 0.0f32);
+        for level in self.learners.iter().take(market.queue_count()).map(|learner| &learner.level) {
+            quickest_gain = quickest_gain.at_least(level.variance() * level.rate() / level.dispersion());
+            busiest = busiest.at_least(level.rate());
+        }
+        self.pace.cut_block(market.queue_count(), quickest_gain, busiest);
+        self.plans = self.plans.wrapping_add(1);
+    }
+}

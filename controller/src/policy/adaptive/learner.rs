@@ -1,0 +1,234 @@
+//! All that is learned of one queue, and the order in which its parts learn.
+
+use super::coin::ECHOES;
+use super::delay::Delay;
+use super::level::{Count, Level};
+use super::response::Response;
+use super::slope::{Lesson, Slope};
+use super::stored::{Stored, stored};
+use super::tally::{Sample, Tally};
+use super::traffic::Traffic;
+use crate::math::{self, Bound};
+use crate::snapshot::{Reader, Writer};
+
+/// The dither, in markups, against the steepness's relative error. This balances its cost against
+/// the cost of not knowing.
+const DITHER: f32 = 0.45;
+/// The most that it may be. It is also the size of the dither that rules out a delay, which costs
+/// the same in all whether it is large and brief or small and long.
+const MOST_DITHER: f32 = 0.25;
+/// The dither, in openness, against the level's variance. A queue that nobody joins loses nothing
+/// by a wide one.
+const SEARCH_DITHER: f32 = 0.04;
+/// How many times its likely bias the steepness's error must be for every price to teach it.
+const LEVEL_CAUTION: f32 = 1.0;
+const DELAY_CAUTION: f32 = 1.0;
+/// A centre's longest stride in a block, in markups, for no arrivals and for each one. It must not
+/// outrun what has been seen.
+const LEAST_STRIDE: f32 = 0.05;
+const STRIDE_AN_ARRIVAL: f32 = 0.13;
+const MOST_STRIDE: f32 = 0.4;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Learner {
+    pub(super) level: Level,
+    pub(super) slope: Slope,
+    pub(super) delay: Delay,
+    pub(super) traffic: Traffic,
+    tally: Tally,
+    method: Method,
+}
+
+/// How the coming block is learned from.
+#[derive(Clone, Copy, Debug, Default)]
+struct Method {
+    /// In openness. With none and no delay, every change of price teaches the slope.
+    dither: f32,
+    largest_count: f32,
+    /// The level's variance, averaged over much of its life.
+    restlessness: f32,
+}
+
+stored!(Method { dither in [0.0, 0.5], largest_count in [0.0, 1e10], restlessness in [0.0, 4.0] });
+
+/// What the end of a queue's block needs to know of the rest of the policy.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Setting {
+    pub(super) slots: f32,
+    /// The share by which old evidence fades in this block.
+    pub(super) fading: f32,
+    /// The openness that the plan wants.
+    pub(super) planned: f32,
+    /// How far the plan would go past an end of the range, in openness.
+    pub(super) overshoot: f32,
+    /// The share of an imbalance that feedback undoes in a slot.
+    pub(super) relaxation: f32,
+    /// Whether the response and the delay have been given, and only the level is learned.
+    pub(super) is_told: bool,
+}
+
+impl Learner {
+    pub(super) const EMPTY: Self = Self {
+        level: Level::EMPTY,
+        slope: Slope::EMPTY,
+        delay: Delay::EMPTY,
+        traffic: Traffic::EMPTY,
+        tally: Tally::EMPTY,
+        method: Method { dither: 0.0, largest_count: 0.0, restlessness: 0.0 },
+    };
+
+    pub(super) fn begin(&mut self, level: Level, slope: Slope) {
+        *self = Self { level, slope, ..Self::EMPTY };
+        self.method.largest_count = level.largest_count().at_most(1e10);
+        self.method.restlessness = level.variance();
+    }
+
+    #[inline(always)]
+    pub(super) fn response(&self) -> &Response {
+        self.slope.response()
+    }
+
+    #[inline(always)]
+    pub(super) fn dither(&self) -> f32 {
+        self.method.dither
+    }
+
+    #[inline(always)]
+    pub(super) fn needs_coin(&self) -> bool {
+        self.method.dither + self.delay.slots() > 0.0
+    }
+
+    /// Takes in a slot, where the queue does not need the coin.
+    #[inline(always)]
+    pub(super) fn record(&mut self, posted: f32, arrived: u32) {
+        self.traffic.join(arrived);
+        if posted > 0.0 {
+            self.tally.add_price(self.sample(self.response().rise(posted), arrived));
+        }
+    }
+
+    /// Takes in a slot, where it does.
+    #[inline(always)]
+    pub(super) fn record_with_coin(&mut self, posted: f32, arrived: u32, side: f32, echoes: &[f32; ECHOES]) {
+        self.traffic.join(arrived);
+        let size = (self.method.dither * self.response().steepness).at_most(1.0);
+        let (rise, dither) = match posted > 0.0 {
+            true => self.delay.carry(self.response().rise(posted), side * size),
+            false => self.delay.carry(-1.0, 0.0),
+        };
+        if rise > -0.99 {
+            let sample = self.sample(rise, arrived);
+            self.tally.add_dither(sample, dither);
+            self.delay.listen(sample.arrived, 1.0 + rise - dither, sample.level, size, echoes);
+        }
+    }
+
+    #[inline(always)]
+    fn sample(&self, rise: f32, arrived: u32) -> Sample {
+        // Counts fit `i32`, which converts faster.
+        let arrived = (arrived as i32 as f32).at_most(self.method.largest_count);
+        Sample { rise, arrived, level: self.level.rate() }
+    }
+
+    /// Ends a block in which nothing may be learned. `is_pinned` if its prices are not known either.
+    pub(super) fn rest(&mut self, is_pinned: bool) {
+        (self.tally, self.method.dither) = (Tally::EMPTY, 0.0);
+        if is_pinned {
+            self.delay.forget_those_on_their_way();
+        }
+    }
+
+    /// Ends a block and learns from it. Returns whether the level was seen to change.
+    pub(super) fn learn(&mut self, setting: &Setting, has_backlog: bool) -> bool {
+        let tally = core::mem::take(&mut self.tally);
+        self.level.pass(setting.slots, setting.fading);
+        let was_open = tally.exposure[0] > 1e-6;
+        let has_changed = was_open && self.learn_from(&tally, setting);
+        // A queue that is closed by its own backlog will reopen where it was.
+        if was_open || !has_backlog {
+            let stride = STRIDE_AN_ARRIVAL * self.level.rate() * tally.exposure[0];
+            let rise = self.slope.recentre(setting.planned, stride.within(LEAST_STRIDE, MOST_STRIDE));
+            self.raise(rise);
+        }
+        self.method.largest_count = self.level.largest_count().at_most(1e10);
+        if !setting.is_told {
+            self.choose_dither(setting);
+        }
+        has_changed
+    }
+
+    fn learn_from(&mut self, tally: &Tally, setting: &Setting) -> bool {
+        let count = Count {
+            exposure: tally.exposure[0],
+            arrived: tally.arrived,
+            squared_errors: tally.squared_errors,
+        };
+        let (level, dispersion) = (self.level.rate(), self.level.dispersion());
+        let is_surprise = self.level.is_surprised_by(&count);
+        let verdict = self.level.learn(&count);
+        let lesson = Lesson { tally, level, gain: verdict.gain, dispersion };
+        if is_surprise || setting.is_told {
+            self.slope.absorb(&lesson, 0.0);
+            self.delay.restart_at(self.level.rate());
+        } else {
+            self.slope.forget(setting.fading);
+            let rise = match self.needs_coin() {
+                true => self.slope.learn_from_dither(&lesson),
+                false => self.slope.learn_from_prices(&lesson),
+            };
+            self.level.raise(rise);
+        }
+        verdict.has_changed
+    }
+
+    /// Follows a move of the centre.
+    pub(super) fn raise(&mut self, share: f32) {
+        self.level.raise(share);
+        self.delay.raise(share);
+    }
+
+    /// Feedback raises a price just when demand has risen, and a delay hides a price's effect. Both
+    /// bias what ordinary changes of price teach, so they teach only until the error is as small as
+    /// that bias. Past there a dither must.
+    fn choose_dither(&mut self, setting: &Setting) {
+        if !self.needs_coin() {
+            self.delay.restart_at(self.level.rate());
+        }
+        let finding = self.delay.review(self.level.dispersion(), setting.fading);
+        if finding.revision.abs() > 0.1 {
+            self.slope.doubt(finding.revision * finding.revision);
+        }
+        let (method, variance) = (&mut self.method, self.level.variance());
+        method.restlessness += (10.0 * setting.fading).at_most(1.0) * (variance - method.restlessness);
+
+        let error = math::rough_sqrt(self.slope.variance());
+        let level_bias = LEVEL_CAUTION * variance.at_least(method.restlessness) / (self.slope.spread() + 1e-9);
+        let delay_bias = DELAY_CAUTION * setting.relaxation * finding.feared;
+        let size = if level_bias > error || self.delay.slots() > 0.0 {
+            (DITHER * error).at_most(MOST_DITHER)
+        } else if delay_bias > error {
+            MOST_DITHER
+        } else {
+            0.0
+        };
+        let response = self.slope.response();
+        let size = size / (response.steepness * response.bend.at_least(1.0));
+        // At an end of the range a dither costs in proportion to its size, and not to its square.
+        let size = size * (size / (size + setting.overshoot + 1e-12));
+        let search = if size > 0.0 { SEARCH_DITHER * variance } else { 0.0 };
+        method.dither = (size + search).at_most(0.25);
+    }
+}
+
+impl Stored for Learner {
+    fn write(&self, wire: &mut Writer<'_>) {
+        let parts: [&dyn Stored; 6] = [&self.level, &self.slope, &self.delay, &self.traffic, &self.tally, &self.method];
+        parts.into_iter().for_each(|part| part.write(wire));
+    }
+
+    fn read(&mut self, wire: &mut Reader<'_>) {
+        let Self { level, slope, delay, traffic, tally, method } = self;
+        let parts: [&mut dyn Stored; 6] = [level, slope, delay, traffic, tally, method];
+        parts.into_iter().for_each(|part| part.read(wire));
+    }
+}

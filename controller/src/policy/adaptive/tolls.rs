@@ -1,0 +1,70 @@
+//! Keeps the matcher off links that lose money, and groups the queues that the others connect.
+
+use super::plan::Plan;
+use crate::market::Market;
+use crate::math::Bound;
+use crate::table::Table;
+
+#[derive(Clone, Debug)]
+pub(super) struct Tolls<const Q: usize, const L: usize> {
+    pub(super) by_link: [f32; L],
+    /// By queue: the lowest-numbered one among those that toll-free links join it to.
+    pub(super) group: [u8; Q],
+    /// By queue: the parties that a unit of toll keeps off a link, and the toll that waiting has paid.
+    pub(super) reserve_rate: [f32; Q],
+    pub(super) credit: [f32; Q],
+}
+
+impl<const Q: usize, const L: usize> Tolls<Q, L> {
+    pub(super) const EMPTY: Self =
+        Self { by_link: [0.0; L], group: [0; Q], reserve_rate: [0.0; Q], credit: [0.0; Q] };
+
+    pub(super) fn clear(&mut self) {
+        self.by_link.fill(0.0);
+        self.group.fill(0);
+        self.reserve_rate.fill(0.0);
+        self.credit.fill(0.0);
+    }
+
+    /// Returns whether any link has a toll.
+    #[inline(never)]
+    pub(super) fn revise(&mut self, market: &Market<Q, L>, plan: &Plan<Q, L>) -> bool {
+        let (group, mut has_toll) = (&mut self.group, false);
+        for queue in market.queues() {
+            group[queue] = queue as u8;
+        }
+        for (link, ends) in (0..L).zip(market.links()) {
+            let toll = plan.toll(link, ends);
+            // A toll that would not keep one party waiting is the plan's noise.
+            let is_free =
+                toll * self.reserve_rate.at(ends[0]).at_least(self.reserve_rate.at(ends[1])) < 1.0;
+            self.by_link[link] = if is_free { 0.0 } else { toll };
+            has_toll |= !is_free;
+            if is_free {
+                let (first, second) = (root(group, ends[0]), root(group, ends[1]));
+                group.put(first.max(second), first.min(second) as u8);
+            }
+        }
+        // Every parent has a lower number, so one pass reaches the roots.
+        for queue in market.queues() {
+            group[queue] = group.at(group[queue].into());
+        }
+        has_toll
+    }
+
+    /// The parties of a queue that are kept off a link.
+    #[inline(always)]
+    pub(super) fn reserved(&self, link: usize, queue: usize) -> u32 {
+        let parties = (self.by_link.at(link) - self.credit.at(queue)) * self.reserve_rate.at(queue);
+        parties.within(0.0, 2e9) as i32 as u32
+    }
+}
+
+fn root<const Q: usize>(parents: &mut [u8; Q], mut queue: usize) -> usize {
+    while usize::from(parents.at(queue)) < queue {
+        let grandparent = parents.at(parents.at(queue).into());
+        parents.put(queue, grandparent);
+        queue = grandparent.into();
+    }
+    queue
+}

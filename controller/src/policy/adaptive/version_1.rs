@@ -1,0 +1,76 @@
+//! Opens a snapshot of format version 1, whose policy held each curve in another form.
+//!
+//! Each queue's rate, steepness and bend carry over, and so does the plan. That policy knew nothing
+//! of delays, bursts or giving up, so those are learned from here on.
+
+use super::Adaptive;
+use super::feedback::Gains;
+use super::level::Level;
+use super::pace::Pace;
+use super::plan::MAX_FLOW;
+use super::response::Response;
+use super::slope::Slope;
+use super::stored::read_floats;
+use super::tangent::MAX_VALUE;
+use super::traffic::Traffic;
+use crate::market::Market;
+use crate::math::Bound;
+use crate::policy::Policy;
+use crate::random::Random;
+use crate::snapshot::Reader;
+use crate::snapshot::wire::ANY;
+
+impl<const Q: usize, const L: usize> Adaptive<Q, L> {
+    pub(super) fn migrate(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
+        let (queues, links) = (market.queue_count(), market.graph.link_count());
+        let random = Random { recent: [(); 4].map(|()| wire.value(ANY)) };
+        wire.skip(5); // The coins.
+        let (age, plans) = (wire.value(ANY), wire.value(()));
+        wire.skip(6); // The block, and what it had found.
+        if wire.commits {
+            self.start(market, 0);
+            (self.random, self.plans, self.pace) = (random, plans, Pace::new(age, queues));
+        }
+        market.queues().for_each(|queue| self.migrate_queue(wire, queue));
+
+        wire.skip(10 * queues); // The sums of the unfinished block.
+        read_floats(self.plan.flows.get_mut(..links).unwrap_or_default(), wire, 0.0, MAX_FLOW);
+        wire.skip(2 * queues); // Marginals and resistances, which follow from the flows.
+        read_floats(&mut self.plan.scarcity[market.queues()], wire, -MAX_VALUE, MAX_VALUE);
+        read_floats(self.tolls.by_link.get_mut(..links).unwrap_or_default(), wire, 0.0, MAX_VALUE);
+        wire.skip(7 * queues); // The feedback's gains, which follow from the plan.
+        read_floats(&mut self.tolls.reserve_rate[market.queues()], wire, 0.0, 1e15);
+        wire.skip(queues);
+        if wire.commits {
+            market.queues().for_each(|queue| self.revise(market, queue));
+            self.replan(market);
+        }
+    }
+
+    fn migrate_queue(&mut self, wire: &mut Reader<'_>, queue: usize) {
+        let mut number = |low: f32, high: f32| wire.value::<f32>([low, high]);
+        let [centre, rate, elasticity, bend, _spread] =
+            [[0.02, 1.0], [1e-9, 1e9], [0.1, 12.0], [-30.0, 6.0], [0.0, 4.0]].map(|[low, high]| number(low, high));
+        let variances = [(); 3].map(|()| number(1e-12, 16.0));
+        let couplings = [(); 3].map(|()| number(-100.0, 100.0));
+        wire.skip(13); // The watch for change.
+        let (last_change, seen_rate) = (wire.value(()), wire.value([0.0, 1e10]));
+        wire.skip(1);
+        let stalled = wire.value(ANY);
+        wire.skip(1);
+
+        let Some(learner) = self.learners.get_mut(queue).filter(|_| wire.commits) else { return };
+        // There, the logarithm of the rate was a parabola in the logarithm of the openness.
+        let square = elasticity * elasticity;
+        let credence = bend * bend / (bend * bend + 4.0 * variances[2]);
+        let response = Response { centre, steepness: elasticity / centre, bend: (elasticity - bend * credence) / square };
+        let variance = (variances[1] + couplings[2] * couplings[2] * variances[2]) / square;
+        // Doubling the errors leaves room for what that policy could not see.
+        learner.begin(Level::new(rate, 4.0 * variances[0], 1.0), Slope::new(response, 4.0 * variance.at_least(1e-4)));
+        learner.traffic = Traffic::new(seen_rate, stalled);
+        if let Some(place) = self.last_changes.get_mut(queue) {
+            *place = last_change;
+        }
+        self.feedback.set(queue, &Gains::default());
+    }
+}
