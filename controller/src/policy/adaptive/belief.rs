@@ -24,14 +24,10 @@ impl Belief {
 
     /// Takes in a measurement of a weighted sum, whose variance is 1 / `information`. Returns how
     /// far each number should move for each unit of its score.
-    ///
-    /// A block's information from the dither may by chance be negative, and then takes back a
-    /// little of what came before.
     pub(super) fn measure(&mut self, weights: [f32; 2], information: f32) -> [f32; 2] {
         let [first, second] = [weights[0], weights[0] * self.coupling + weights[1]];
         let spreads = [self.variances[0] * first, self.variances[1] * second];
-        let information =
-            information.at_least(-0.2 / (first * spreads[0] + second * spreads[1] + 1e-12));
+
         let inner = 1.0 + information * first * spreads[0];
         let outer = inner + information * second * spreads[1];
         let gains = [(spreads[0] + self.coupling * spreads[1]) / outer, spreads[1] / outer];

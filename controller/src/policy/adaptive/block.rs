@@ -52,6 +52,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             planned,
             overshoot: (planned - planned.within(0.0, 1.0)).abs(),
             relaxation: self.summary.relaxation,
+            is_moving: self.pace.is_moving(),
             is_told: self.is_told,
         };
         if learner.learn(&setting, waiting > 0) {
@@ -65,15 +66,23 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     pub(super) fn revise(&mut self, market: &Market<Q, L>, queue: usize) {
         let Some(learner) = self.learners.get(queue) else { return };
         let tangent = Tangent::of(learner, market, queue);
-        let only = |rate| Reach { least: rate, most: rate, can_close: false };
+        let neglect = learner.traffic.cost_of_neglect(market.holding_cost / market.mean_width);
+        let only = |rate, openness| Reach {
+            least: rate,
+            most: rate,
+            refusal: tangent.profit_at(openness) + neglect,
+        };
         let reach = match market.controls.at(queue) {
             Control::Policy => Reach {
                 least: tangent.rate_at(0.0),
                 most: tangent.rate_at(1.0),
-                can_close: !market.prices.always_open.at(queue),
+                refusal: tangent.closing
+                    + if market.prices.always_open.at(queue) { neglect } else { 0.0 },
             },
-            Control::Pinned(_) => only(learner.traffic.seen_rate()),
-            Control::Closed => only(0.0),
+            Control::Pinned(price) => {
+                only(learner.traffic.seen_rate(), market.prices.openness(queue, price))
+            }
+            Control::Closed => only(0.0, 0.0),
         };
         self.plan.revise(market, queue, &tangent, reach);
     }
@@ -81,19 +90,27 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     #[inline(never)]
     pub(super) fn replan(&mut self, market: &Market<Q, L>) {
         (0..SWEEPS).for_each(|_| self.plan.sweep(market));
-        let steers = self.tolls.revise(market, &self.plan);
+        let steers = self.tolls.revise(market, &self.plan, |queue| self.feedback.gain(queue));
         let mut summary = Summary { steers, is_simple: true, ..Summary::default() };
         let survey = self.view(market).survey();
         for (queue, learner) in market.queues().zip(&self.learners) {
             let steering = self.view(market).steer(&survey, queue, learner);
             self.feedback.set(queue, &steering.gains);
-            (self.tolls.reserve_rate[queue], self.tolls.credit[queue]) = (steering.reserve_rate, steering.credit);
 
             let delay = learner.delay.slots();
             summary.steers |= self.is_overdue(learner.traffic.stalled());
-            summary.is_simple &= steering.gains.barrier == 0.0 && self.tolls.group[queue] == 0 && delay == 0.0;
+            summary.is_simple &=
+                steering.gains.barrier == 0.0 && self.tolls.group[queue] == 0 && delay == 0.0;
             summary.needs_coin |= learner.needs_coin();
-            summary.longest_delay = summary.longest_delay.at_least(delay);
+            // A price that may only creep takes some slots to follow the coin.
+            let change = market.prices.max_change[queue];
+            let creep = if change > 0.0 {
+                2.0 * learner.dither() * market.prices.width(queue) / change
+            } else {
+                0.0
+            };
+            summary.longest_delay = summary.longest_delay.at_least(delay + creep).at_most(1e3);
+            summary.holding_cost = summary.holding_cost.at_least(steering.holding_cost);
             summary.relaxation = summary.relaxation.at_least(steering.relaxation);
         }
         self.summary = summary;
@@ -107,7 +124,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     fn cut_block(&mut self, market: &Market<Q, L>) {
         let (mut quickest_gain, mut busiest) = (0.0f32, 0.0f32);
         for level in self.learners.iter().take(market.queue_count()).map(|learner| &learner.level) {
-            quickest_gain = quickest_gain.at_least(level.variance() * level.rate() / level.dispersion());
+            quickest_gain =
+                quickest_gain.at_least(level.variance() * level.rate() / level.dispersion());
             busiest = busiest.at_least(level.rate());
         }
         self.pace.cut_block(market.queue_count(), quickest_gain, busiest);

@@ -3,14 +3,14 @@
 //! One coin serves the whole market, so both sides open and close together and the dither builds no
 //! queue. Each toss is held for some slots, and then its opposite is held for as long.
 
-use super::pipe::{Pipe, STAGES, pace};
+use super::pipe::{Pipe, pace};
 use super::stored::stored;
 use crate::math::Bound;
 use crate::random::Random;
 
 /// The delays that a queue's arrivals are compared with, in slots.
-pub(super) const DELAYS: [f32; ECHOES] = [0.0, 1.0, 2.0, 4.0, 9.0, 20.0, 45.0];
-pub(super) const ECHOES: usize = 7;
+pub(super) const DELAYS: [f32; ECHOES] = [0.0, 1.0, 3.0, 8.0, 18.0, 42.0];
+pub(super) const ECHOES: usize = 6;
 /// Those of them that are longer than a pipe has stages.
 const LONG_ECHOES: usize = 3;
 /// The gain of the running mean that is taken from arrivals and from echoes alike, so that a level
@@ -57,13 +57,13 @@ impl Coin {
     /// Ends a slot. Returns the coin as each delay would have shown it in this slot's arrivals.
     #[inline(always)]
     pub(super) fn echo(&mut self) -> [f32; ECHOES] {
-        let [[one, ..], [two, ..], _, [four, nine, twenty, longest]] = self.pipe.stages;
-        let mut echoes = [self.side, one, two, four, nine, twenty, longest];
+        let [[one, ..], _, [three, ..], [_, long, longer, longest]] = self.pipe.stages;
+        let mut echoes = [self.side, one, three, long, longer, longest];
         for (echo, mean) in echoes.iter_mut().zip(&mut self.means) {
             *echo -= *mean;
             *mean += MEAN_GAIN * *echo;
         }
-        let paces = core::array::from_fn(|lane| pace(DELAYS[STAGES - 1 + lane]));
+        let paces = core::array::from_fn(|lane| pace(DELAYS[ECHOES - 1 - LONG_ECHOES + lane]));
         self.pipe.push([self.side; 1 + LONG_ECHOES], paces);
         echoes
     }
@@ -89,7 +89,8 @@ impl Coin {
         for _ in 0..(word >> 1).trailing_zeros() {
             hold = if hold < LONG_HOLD { 2 * hold } else { hold };
         }
-        (self.side, self.left, self.next_hold) = (if word & 1 == 0 { 1.0 } else { -1.0 }, hold, hold);
+        (self.side, self.left, self.next_hold) =
+            (if word & 1 == 0 { 1.0 } else { -1.0 }, hold, hold);
     }
 }
 
@@ -100,7 +101,12 @@ mod tests {
     #[test]
     fn it_is_held_for_twice_the_delay_and_always_returns_to_balance() {
         let (mut coin, mut random) = (Coin::EMPTY, Random::seeded(1));
-        let sides: Vec<f32> = (0..10_000).map(|_| { coin.turn(1, 5.0, &mut random); coin.side() }).collect();
+        let sides: Vec<f32> = (0..10_000)
+            .map(|_| {
+                coin.turn(1, 5.0, &mut random);
+                coin.side()
+            })
+            .collect();
         let runs: Vec<usize> = sides.chunk_by(|a, b| a == b).map(<[f32]>::len).collect();
         assert!(runs[..runs.len() - 1].iter().all(|&run| run >= 12), "{runs:?}");
         assert!(sides.iter().sum::<f32>().abs() <= 2.0 * LONG_HOLD as f32);

@@ -7,7 +7,7 @@ use crate::math::{self, Bound};
 
 /// The lead that no delay has over each other one at the start, in log likelihood. Less finds a
 /// delay sooner, and more spares a market that has none some dither.
-const PROMPT_LEAD: f32 = 4.0;
+const PROMPT_LEAD: f32 = 3.5;
 /// The evidence, in the unit of `energies`, that the dither has the effect that the slope says.
 const EFFECT_PRIOR: f32 = 3.0;
 
@@ -81,7 +81,14 @@ impl Delay {
     /// Compares a slot's arrivals with each echo of a dither of this `size`. `undithered` is the
     /// answer that they would have given without it.
     #[inline(always)]
-    pub(super) fn listen(&mut self, arrived: f32, undithered: f32, level: f32, size: f32, echoes: &[f32; ECHOES]) {
+    pub(super) fn listen(
+        &mut self,
+        arrived: f32,
+        undithered: f32,
+        level: f32,
+        size: f32,
+        echoes: &[f32; ECHOES],
+    ) {
         let surplus = arrived - self.mean * undithered.within(0.0, 8.0);
         self.mean += MEAN_GAIN * surplus;
         let (product, energy) = (surplus * size, level * size * size);
@@ -148,7 +155,9 @@ fn summit(fits: &[f32; ECHOES], best: f32) -> f32 {
             && *middle == best
         {
             let lean = 0.5 * (after - before) / ((best - before) + (best - after) + 1e-6);
-            return delay + lean * (0.5 * (longer - shorter) + 0.5 * lean * (longer + shorter - 2.0 * delay));
+            return delay
+                + lean
+                    * (0.5 * (longer - shorter) + 0.5 * lean * (longer + shorter - 2.0 * delay));
         }
     }
     DELAYS[ECHOES - 1]

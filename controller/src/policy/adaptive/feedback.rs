@@ -60,7 +60,17 @@ impl<const Q: usize> Feedback<Q> {
 
     #[inline(always)]
     pub(super) fn gains(&self, queue: usize) -> Gains {
-        let [planned, closes_at, leverage, pool_gain, own_gain, knee, barrier, transit_gain, offset] = &self.columns;
+        let [
+            planned,
+            closes_at,
+            leverage,
+            pool_gain,
+            own_gain,
+            knee,
+            barrier,
+            transit_gain,
+            offset,
+        ] = &self.columns;
         Gains {
             planned: planned.at(queue),
             closes_at: closes_at.at(queue),
@@ -68,16 +78,44 @@ impl<const Q: usize> Feedback<Q> {
             pool_gain: pool_gain.at(queue),
             own_gain: own_gain.at(queue),
             knee: knee.at(queue),
+
             barrier: barrier.at(queue),
             transit_gain: transit_gain.at(queue),
             offset: offset.at(queue),
         }
     }
 
+    /// A queue's shift for each party that waits there alone.
+    #[inline(always)]
+    pub(super) fn gain(&self, queue: usize) -> f32 {
+        self.gains(queue).pool_gain.abs() + self.gains(queue).own_gain
+    }
+
     #[inline(never)]
     pub(super) fn set(&mut self, queue: usize, gains: &Gains) {
-        let Gains { planned, closes_at, leverage, pool_gain, own_gain, knee, barrier, transit_gain, offset } = *gains;
-        let row = [planned, closes_at, leverage, pool_gain, own_gain, knee, barrier, transit_gain, offset];
+        let Gains {
+            planned,
+            closes_at,
+            leverage,
+            pool_gain,
+            own_gain,
+            knee,
+
+            barrier,
+            transit_gain,
+            offset,
+        } = *gains;
+        let row = [
+            planned,
+            closes_at,
+            leverage,
+            pool_gain,
+            own_gain,
+            knee,
+            barrier,
+            transit_gain,
+            offset,
+        ];
         for (column, gain) in self.columns.iter_mut().zip(row) {
             column.put(queue, gain.within(GAINS[0], GAINS[1]));
         }
@@ -85,12 +123,20 @@ impl<const Q: usize> Feedback<Q> {
 
     /// Each queue's openness where there is one group, no cap and no delay.
     #[inline(always)]
-    pub(super) fn offer_simply<const L: usize>(&self, scene: &Scene<'_, Q, L>, openness: &mut [f32; Q]) {
+    pub(super) fn offer_simply<const L: usize>(
+        &self,
+        scene: &Scene<'_, Q, L>,
+        openness: &mut [f32; Q],
+    ) {
         let (mut net, mut pushes) = (self.gains(0).offset, [0.0f32; Q]);
         let mut imbalance = 0i64;
         for queue in scene.market.lanes() {
             let length = scene.waiting[queue];
-            imbalance += if queue < scene.market.customers() { i64::from(length) } else { -i64::from(length) };
+            imbalance += if queue < scene.market.customers() {
+                i64::from(length)
+            } else {
+                -i64::from(length)
+            };
             pushes[queue] = self.gains(queue).own_gain * length as i32 as f32;
         }
         net += imbalance.clamp(i32::MIN.into(), i32::MAX.into()) as i32 as f32;
@@ -109,14 +155,17 @@ impl<const Q: usize> Feedback<Q> {
         let (mut nets, mut pushes) = ([0.0f32; Q], [0.0f32; Q]);
         for queue in market.queues() {
             let (length, gains) = (waiting[queue] as i32 as f32, self.gains(queue));
-            let part = length * market.sign(queue) + gains.offset + gains.transit_gain * on_their_way(queue);
+            let part = length * market.sign(queue)
+                + gains.offset
+                + gains.transit_gain * on_their_way(queue);
             nets.update(tolls.group[queue].into(), |net| net + part);
             pushes[queue] = gains.own_gain * length;
             if gains.barrier > 0.0 {
                 // Nearing a cap costs sales, so the push rises steeply before it.
                 let cap = market.caps[queue] as f32;
                 let (length, wall) = (length.at_most(cap), cap + 1.0);
-                pushes[queue] += gains.barrier * length / ((wall - length) * (wall + length)).at_least(1.0);
+                pushes[queue] +=
+                    gains.barrier * length / ((wall - length) * (wall + length)).at_least(1.0);
             }
         }
         // A group's sum is at its first queue, so going backwards reads each before it is replaced.
@@ -127,14 +176,22 @@ impl<const Q: usize> Feedback<Q> {
     }
 
     #[inline(always)]
-    fn shift<const L: usize>(&self, scene: &Scene<'_, Q, L>, nets: &[f32; Q], pushes: &[f32; Q], openness: &mut [f32; Q]) {
+    fn shift<const L: usize>(
+        &self,
+        scene: &Scene<'_, Q, L>,
+        nets: &[f32; Q],
+        pushes: &[f32; Q],
+        openness: &mut [f32; Q],
+    ) {
         let pulls = pulls(scene, pushes);
         for queue in scene.market.lanes() {
             let gains = self.gains(queue);
             let shift = gains.pool_gain * nets[queue] + pushes[queue] - pulls[queue];
-            let shift = FAR_SLOPE * shift + (1.0 - FAR_SLOPE) * shift.within(-gains.knee, gains.knee);
+            let shift =
+                FAR_SLOPE * shift + (1.0 - FAR_SLOPE) * shift.within(-gains.knee, gains.knee);
             let wanted = gains.planned - gains.leverage * shift;
-            openness[queue] = if wanted > gains.closes_at { wanted.at_least(LEAST_OPENNESS) } else { 0.0 };
+            openness[queue] =
+                if wanted > gains.closes_at { wanted.at_least(LEAST_OPENNESS) } else { 0.0 };
         }
     }
 }
@@ -143,13 +200,18 @@ impl<const Q: usize> Feedback<Q> {
 /// makes room for it.
 #[inline(always)]
 pub(super) fn dithered(openness: f32, size: f32, side: f32) -> f32 {
-    if openness > 0.0 { openness.within(size + LEAST_OPENNESS, 1.0 - size) + side * size } else { 0.0 }
+    if openness > 0.0 {
+        openness.within(size + LEAST_OPENNESS, 1.0 - size) + side * size
+    } else {
+        0.0
+    }
 }
 
 /// The strongest push among each queue's partners, which its next arrival would relieve.
 #[inline(always)]
 fn pulls<const Q: usize, const L: usize>(scene: &Scene<'_, Q, L>, pushes: &[f32; Q]) -> [f32; Q] {
-    let felt = |queue: usize, link: usize| pushes.at(queue) - TOLL_SHARE * scene.tolls.by_link.at(link);
+    let felt =
+        |queue: usize, link: usize| pushes.at(queue) - TOLL_SHARE * scene.tolls.by_link.at(link);
     if L == 1 {
         return core::array::from_fn(|queue| felt(queue ^ 1, 0).at_least(0.0));
     }
@@ -177,7 +239,16 @@ mod tests {
         market.adopt(&Builder::new(&queues, &queues, &[Link::new(0, 0)]));
         let mut feedback = Feedback::EMPTY;
         for (queue, sign) in [(0, 1.0), (1, -1.0)] {
-            let gains = Gains { planned: 0.5, closes_at: -0.25, leverage: 1.0, knee: 10.0, pool_gain: sign / 16.0, transit_gain: sign, ..Gains::default() };
+            let gains = Gains {
+                planned: 0.5,
+                closes_at: -0.25,
+                leverage: 1.0,
+                knee: 10.0,
+
+                pool_gain: sign / 16.0,
+                transit_gain: sign,
+                ..Gains::default()
+            };
             feedback.set(queue, &gains);
         }
         let mut openness = [0.0; 2];

@@ -13,9 +13,9 @@ use crate::snapshot::{Reader, Writer};
 
 /// The words of each queue's learner, and those before the first.
 pub(super) const LEARNER_WORDS: usize = 74;
-pub(super) const WHOLE_WORDS: usize = 42;
+pub(super) const WHOLE_WORDS: usize = 43;
 
-stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0] });
+stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0], holding_cost in [0.0, MAX_VALUE] });
 
 /// Visits each list of floats that has an entry for every link or every queue, with its range.
 macro_rules! each_list {
@@ -26,8 +26,6 @@ macro_rules! each_list {
         $visit(&$($mutable)? $this.plan.marginals, queues, [-MAX_MARGINAL, MAX_MARGINAL]);
         $visit(&$($mutable)? $this.plan.resistances, queues, RESISTANCES);
         $visit(&$($mutable)? $this.plan.scarcity, queues, [-MAX_VALUE, MAX_VALUE]);
-        $visit(&$($mutable)? $this.tolls.reserve_rate, queues, [0.0, 1e15]);
-        $visit(&$($mutable)? $this.tolls.credit, queues, [0.0, MAX_VALUE]);
         for column in &$($mutable)? $this.feedback.columns {
             $visit(column, queues, GAINS);
         }
@@ -48,7 +46,9 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 
     /// Reads what has been learned of a queue.
     pub(super) fn read_learner(&mut self, wire: &mut Reader<'_>, queue: usize) {
-        if let (Some(learner), Some(last_change)) = (self.learners.get_mut(queue), self.last_changes.get_mut(queue)) {
+        if let (Some(learner), Some(last_change)) =
+            (self.learners.get_mut(queue), self.last_changes.get_mut(queue))
+        {
             learner.read(wire);
             Take::pass(last_change, wire, ());
         }
@@ -56,7 +56,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 }
 
 impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
-    const WORDS: [usize; 3] = [WHOLE_WORDS, LEARNER_WORDS + 6 + COLUMNS, 2];
+    const WORDS: [usize; 3] = [WHOLE_WORDS, LEARNER_WORDS + 4 + COLUMNS, 2];
 
     /// Patience is not part of it, so it may change across a restart.
     fn identify(&self, add: &mut dyn FnMut(u32)) {

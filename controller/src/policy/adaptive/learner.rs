@@ -13,16 +13,16 @@ use crate::snapshot::{Reader, Writer};
 
 /// The dither, in markups, against the steepness's relative error. This balances its cost against
 /// the cost of not knowing.
-const DITHER: f32 = 0.45;
+const DITHER: f32 = 0.36;
 /// The most that it may be. It is also the size of the dither that rules out a delay, which costs
 /// the same in all whether it is large and brief or small and long.
 const MOST_DITHER: f32 = 0.25;
 /// The dither, in openness, against the level's variance. A queue that nobody joins loses nothing
 /// by a wide one.
-const SEARCH_DITHER: f32 = 0.04;
-/// How many times its likely bias the steepness's error must be for every price to teach it.
-const LEVEL_CAUTION: f32 = 1.0;
-const DELAY_CAUTION: f32 = 1.0;
+const SEARCH_DITHER: f32 = 0.02;
+/// The most bias that is ever risked in learning from every price. More spares a thin, still market
+/// some dither, and misleads one whose movement has not yet shown.
+const MOST_BIAS: f32 = 0.12;
 /// A centre's longest stride in a block, in markups, for no arrivals and for each one. It must not
 /// outrun what has been seen.
 const LEAST_STRIDE: f32 = 0.05;
@@ -45,11 +45,9 @@ struct Method {
     /// In openness. With none and no delay, every change of price teaches the slope.
     dither: f32,
     largest_count: f32,
-    /// The level's variance, averaged over much of its life.
-    restlessness: f32,
 }
 
-stored!(Method { dither in [0.0, 0.5], largest_count in [0.0, 1e10], restlessness in [0.0, 4.0] });
+stored!(Method { dither in [0.0, 0.5], largest_count in [0.0, 1e10] });
 
 /// What the end of a queue's block needs to know of the rest of the policy.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +61,8 @@ pub(super) struct Setting {
     pub(super) overshoot: f32,
     /// The share of an imbalance that feedback undoes in a slot.
     pub(super) relaxation: f32,
+    /// Whether any level of the market has lately changed.
+    pub(super) is_moving: bool,
     /// Whether the response and the delay have been given, and only the level is learned.
     pub(super) is_told: bool,
 }
@@ -74,13 +74,12 @@ impl Learner {
         delay: Delay::EMPTY,
         traffic: Traffic::EMPTY,
         tally: Tally::EMPTY,
-        method: Method { dither: 0.0, largest_count: 0.0, restlessness: 0.0 },
+        method: Method { dither: 0.0, largest_count: 0.0 },
     };
 
     pub(super) fn begin(&mut self, level: Level, slope: Slope) {
         *self = Self { level, slope, ..Self::EMPTY };
         self.method.largest_count = level.largest_count().at_most(1e10);
-        self.method.restlessness = level.variance();
     }
 
     #[inline(always)]
@@ -109,7 +108,13 @@ impl Learner {
 
     /// Takes in a slot, where it does.
     #[inline(always)]
-    pub(super) fn record_with_coin(&mut self, posted: f32, arrived: u32, side: f32, echoes: &[f32; ECHOES]) {
+    pub(super) fn record_with_coin(
+        &mut self,
+        posted: f32,
+        arrived: u32,
+        side: f32,
+        echoes: &[f32; ECHOES],
+    ) {
         self.traffic.join(arrived);
         let size = (self.method.dither * self.response().steepness).at_most(1.0);
         let (rise, dither) = match posted > 0.0 {
@@ -119,7 +124,14 @@ impl Learner {
         if rise > -0.99 {
             let sample = self.sample(rise, arrived);
             self.tally.add_dither(sample, dither);
-            self.delay.listen(sample.arrived, 1.0 + rise - dither, sample.level, size, echoes);
+            let strength = self.slope.strength();
+            self.delay.listen(
+                sample.arrived,
+                1.0 + rise - strength * dither,
+                sample.level,
+                strength * size,
+                echoes,
+            );
         }
     }
 
@@ -147,7 +159,11 @@ impl Learner {
         // A queue that is closed by its own backlog will reopen where it was.
         if was_open || !has_backlog {
             let stride = STRIDE_AN_ARRIVAL * self.level.rate() * tally.exposure[0];
-            let rise = self.slope.recentre(setting.planned, stride.within(LEAST_STRIDE, MOST_STRIDE));
+            let rise = self.slope.recentre(
+                setting.planned,
+                stride.within(LEAST_STRIDE, MOST_STRIDE),
+                !self.needs_coin(),
+            );
             self.raise(rise);
         }
         self.method.largest_count = self.level.largest_count().at_most(1e10);
@@ -159,6 +175,7 @@ impl Learner {
 
     fn learn_from(&mut self, tally: &Tally, setting: &Setting) -> bool {
         let count = Count {
+            fading: setting.fading,
             exposure: tally.exposure[0],
             arrived: tally.arrived,
             squared_errors: tally.squared_errors,
@@ -166,7 +183,13 @@ impl Learner {
         let (level, dispersion) = (self.level.rate(), self.level.dispersion());
         let is_surprise = self.level.is_surprised_by(&count);
         let verdict = self.level.learn(&count);
-        let lesson = Lesson { tally, level, gain: verdict.gain, dispersion };
+        let lesson = Lesson {
+            tally,
+            level,
+            level_variance: self.level.variance(),
+            gain: verdict.gain,
+            dispersion,
+        };
         if is_surprise || setting.is_told {
             self.slope.absorb(&lesson, 0.0);
             self.delay.restart_at(self.level.rate());
@@ -199,12 +222,14 @@ impl Learner {
             self.slope.doubt(finding.revision * finding.revision);
         }
         let (method, variance) = (&mut self.method, self.level.variance());
-        method.restlessness += (10.0 * setting.fading).at_most(1.0) * (variance - method.restlessness);
 
         let error = math::rough_sqrt(self.slope.variance());
-        let level_bias = LEVEL_CAUTION * variance.at_least(method.restlessness) / (self.slope.spread() + 1e-9);
-        let delay_bias = DELAY_CAUTION * setting.relaxation * finding.feared;
-        let size = if level_bias > error || self.delay.slots() > 0.0 {
+        let level_bias = variance / (self.slope.spread() + 1e-9);
+        let delay_bias = setting.relaxation * finding.feared;
+        let size = if setting.is_moving
+            || level_bias > error.at_most(MOST_BIAS)
+            || self.delay.slots() > 0.0
+        {
             (DITHER * error).at_most(MOST_DITHER)
         } else if delay_bias > error {
             MOST_DITHER
@@ -222,7 +247,8 @@ impl Learner {
 
 impl Stored for Learner {
     fn write(&self, wire: &mut Writer<'_>) {
-        let parts: [&dyn Stored; 6] = [&self.level, &self.slope, &self.delay, &self.traffic, &self.tally, &self.method];
+        let parts: [&dyn Stored; 6] =
+            [&self.level, &self.slope, &self.delay, &self.traffic, &self.tally, &self.method];
         parts.into_iter().for_each(|part| part.write(wire));
     }
 

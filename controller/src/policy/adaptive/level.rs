@@ -13,8 +13,10 @@ const DRIFTS: [f32; FILTERS] = [0.0, 1e-7, 3e-6, 6e-5, 8e-4, 1e-2];
 const FILTERS: usize = 6;
 /// The farthest that a filter falls behind, in log likelihood. Less notices a change sooner, and
 /// takes noise for one more often.
-const LONGEST_LEAD: f32 = 10.0;
-/// The expected arrivals over which dispersion is averaged. It is at least 50 blocks.
+const LONGEST_LEAD: f32 = 11.0;
+/// The lead that each filter has over the next quicker one at the start, in log likelihood.
+const STILL_LEAD: f32 = 1.5;
+/// The expected arrivals over which dispersion is averaged, once so many have been seen.
 const DISPERSION_MEMORY: f32 = 500.0;
 
 pub(super) const RATES: [f32; 2] = [1e-9, 1e9];
@@ -47,6 +49,8 @@ stored!(Level {
 /// What a block's count says of the level.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Count {
+    /// The share by which old evidence fades in this block.
+    pub(super) fading: f32,
     /// The sum of the answers: what a level of 1 would have brought.
     pub(super) exposure: f32,
     pub(super) arrived: f32,
@@ -79,7 +83,7 @@ impl Level {
         Self {
             rates: [rate; FILTERS],
             variances: [variance; FILTERS],
-            scores: [0.0; FILTERS],
+            scores: core::array::from_fn(|filter| -STILL_LEAD * filter as f32),
             rate,
             variance,
             dispersion: dispersion.within(DISPERSIONS[0], DISPERSIONS[1]),
@@ -154,7 +158,10 @@ impl Level {
         let doubt = 1.0 + self.variance * self.rate * count.exposure;
         let usual = self.dispersion * self.rate * count.exposure;
         let seen = count.squared_errors.at_most(4.0 * usual + 20.0 * self.dispersion);
-        let memory = (DISPERSION_MEMORY + 50.0 * self.rate * count.exposure) * doubt;
+        let expected = self.rate * count.exposure;
+        let memory = ((40.0 + 0.2 * expected / count.fading).at_most(DISPERSION_MEMORY)
+            + 30.0 * expected)
+            * doubt;
         self.dispersion =
             (self.dispersion + (seen - usual) / memory).within(DISPERSIONS[0], DISPERSIONS[1]);
     }
@@ -195,7 +202,8 @@ mod tests {
     fn follow(level: &mut Level, blocks: u32, rate: f32, dispersion: f32) -> usize {
         let mut dice = fastrand::Rng::with_seed(blocks.into());
         let mut block = |_: &u32| {
-            let mut count = Count { exposure: 4.0, arrived: 0.0, squared_errors: 0.0 };
+            let mut count =
+                Count { fading: 1e-3, exposure: 4.0, arrived: 0.0, squared_errors: 0.0 };
             for _ in 0..4 {
                 let normal = (0..12).map(|_| dice.f32()).sum::<f32>() - 6.0;
                 let arrived = rate + normal * (dispersion * rate).sqrt();

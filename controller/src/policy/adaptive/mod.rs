@@ -10,6 +10,7 @@ mod block;
 mod coin;
 mod delay;
 mod feedback;
+mod first_guess;
 mod layout;
 mod learner;
 mod level;
@@ -43,17 +44,11 @@ use learner::Learner;
 use level::Level;
 use pace::Pace;
 use plan::Plan;
-use response::Response;
-use slope::Slope;
 use tolls::Tolls;
 
 /// Less serves losing links more often, and more lets a party wait longer.
 const PATIENCE: u32 = 4096;
-/// The first guess of openness and of rate, and the least first guess of the markup.
-const FIRST_GUESS: f32 = 0.3;
-/// The first guess of the bend: between a straight line and an exponential curve.
-const FIRST_BEND: f32 = 0.7;
-/// The level's variance for each slot of an outage is that of its usual drift, for at most so long.
+/// An outage adds to the doubt in each level as that many slots would, up to this many.
 const LONGEST_OUTAGE: u64 = 1 << 22;
 
 /// Learns from every open slot, takes counts of arrivals, and follows a market that moves.
@@ -89,6 +84,8 @@ struct Summary {
     longest_delay: f32,
     /// The largest share of an imbalance that feedback undoes in a slot.
     relaxation: f32,
+    /// In mean price widths, and never quite zero.
+    holding_cost: f32,
 }
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
@@ -99,7 +96,14 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             is_told: false,
             plans: 0,
             pace: Pace::EMPTY,
-            summary: Summary { steers: false, is_simple: false, needs_coin: false, longest_delay: 0.0, relaxation: 0.0 },
+            summary: Summary {
+                steers: false,
+                is_simple: false,
+                needs_coin: false,
+                longest_delay: 0.0,
+                relaxation: 0.0,
+                holding_cost: 0.0,
+            },
             random: Random::UNSEEDED,
             coin: Coin::EMPTY,
             learners: [Learner::EMPTY; Q],
@@ -141,10 +145,10 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 
     /// Takes a queue for one of which nothing is known, and holds it at its start price.
     fn begin_queue(&mut self, market: &Market<Q, L>, queue: usize) {
-        let centre = market.start(queue).unwrap_or(FIRST_GUESS);
-        let response = Response { centre, steepness: 1.0 / centre.at_least(FIRST_GUESS), bend: FIRST_BEND };
+        let (level, slope) = first_guess::of(market, queue);
+        let centre = slope.response().centre;
         if let Some(learner) = self.learners.get_mut(queue) {
-            learner.begin(Level::new(FIRST_GUESS, f32::MAX, 1.0), Slope::new(response, f32::MAX));
+            learner.begin(level, slope);
         }
         self.last_changes.put(queue, 0);
         self.feedback.set(queue, &Gains { planned: centre, closes_at: -1.0, ..Gains::default() });
@@ -215,12 +219,18 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         if self.summary.is_simple {
             self.feedback.offer_simply(&scene, openness);
         } else {
-            let on_their_way = |queue: usize| self.learners.get(queue).map_or(0.0, |learner| learner.delay.on_their_way());
+            let on_their_way = |queue: usize| {
+                self.learners.get(queue).map_or(0.0, |learner| learner.delay.on_their_way())
+            };
             self.feedback.offer(&scene, on_their_way, openness);
         }
         if self.summary.needs_coin {
             for queue in slot.market.queues() {
-                openness[queue] = feedback::dithered(openness[queue], self.learners[queue].dither(), self.coin.side());
+                openness[queue] = feedback::dithered(
+                    openness[queue],
+                    self.learners[queue].dither(),
+                    self.coin.side(),
+                );
             }
         }
     }
@@ -250,7 +260,11 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     fn claim(&self, link: usize, queue: usize) -> Claim {
         let stalled = self.learners.get(queue).map_or(0, |learner| learner.traffic.stalled());
         Claim {
-            reserved: self.tolls.reserved(link, queue),
+            reserved: self.tolls.reserved(
+                link,
+                self.summary.holding_cost * stalled as f32,
+                self.feedback.gain(queue),
+            ),
             overdue: if self.is_overdue(stalled) { stalled } else { 0 },
         }
     }
@@ -265,7 +279,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     fn describe_queue(&self, market: &Market<Q, L>, queue: usize, status: &mut QueueStatus) {
         status.target_rate = self.plan.rate(market, queue);
         status.target_price = market.price(queue, self.feedback.gains(queue).planned);
-        status.estimate = self.learners.get(queue).map(|learner| report::estimate(learner, market, queue, self.last_changes.at(queue)));
+        status.estimate = self
+            .learners
+            .get(queue)
+            .map(|learner| report::estimate(learner, market, queue, self.last_changes.at(queue)));
     }
 
     fn describe_link(&self, market: &Market<Q, L>, link: usize, status: &mut LinkStatus) {

@@ -9,7 +9,7 @@ use crate::math::Bound;
 
 /// Evidence from slot s has weight (s/t) to this power at slot t. More forgets the first, distant
 /// quotes sooner, and leaves more noise.
-const FORGETTING: f32 = 0.35;
+const FORGETTING: f32 = 0.3;
 /// Evidence fades as if the policy were never older than this. Any slower, and the updates would
 /// fall under the precision of `f32`.
 const LONGEST_MEMORY: u32 = 1 << 25;
@@ -83,7 +83,7 @@ impl Pace {
 
     pub(super) fn note_change(&mut self) {
         // Changes that are seen together are one.
-        (self.gap, self.quiet) = (self.quiet.max(self.gap / 2).max(1), 0);
+        (self.gap, self.quiet) = (self.quiet.max(self.gap - self.gap / 16).max(1), 0);
     }
 
     /// Ends a slot, and says what work is due in it.

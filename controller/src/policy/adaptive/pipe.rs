@@ -2,7 +2,7 @@
 
 use crate::math::Bound;
 
-pub(super) const STAGES: usize = 4;
+const STAGES: usize = 4;
 
 /// Carries `N` signals. A delay of up to four slots is exact. A longer one has a deviation of up to
 /// half of itself.

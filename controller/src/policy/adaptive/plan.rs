@@ -16,8 +16,9 @@ pub(super) struct Reach {
     /// At each end of its range, or both the same while it is in an operator's hands.
     pub(super) least: f32,
     pub(super) most: f32,
-    /// Whether it can also bring less than that, by closing for some of the time.
-    pub(super) can_close: bool,
+    /// The marginal at which it is better to do without some of the least: to close for some of
+    /// the time, or to let them wait until they give up.
+    pub(super) refusal: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -48,19 +49,24 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
     }
 
     /// Takes on a queue's new tangent.
-    pub(super) fn revise(&mut self, market: &Market<Q, L>, queue: usize, tangent: &Tangent, reach: Reach) {
+    pub(super) fn revise(
+        &mut self,
+        market: &Market<Q, L>,
+        queue: usize,
+        tangent: &Tangent,
+        reach: Reach,
+    ) {
         let rate = self.rate(market, queue);
         let resistance = (1.0 / tangent.response).within(RESISTANCES[0], RESISTANCES[1]);
         let marginal = tangent.marginal - (rate - tangent.rate) * resistance;
         // A step of more than a price range means that the flows are stale, not that it is scarce.
         let most = 0.25 / tangent.leverage;
-        let toward = |limit: f32| self.scarcity.at(queue) + ((rate - limit) * resistance).within(-most, most);
-        let mut scarcity = toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0);
-        if reach.can_close {
-            // Nobody is taken on at a loss.
-            scarcity = scarcity.at_least((marginal - tangent.closing).at_most(0.0));
-        }
-        let scarcity = scarcity.within(-MAX_VALUE, MAX_VALUE);
+        let toward = |limit: f32| {
+            self.scarcity.at(queue) + ((rate - limit) * resistance).within(-most, most)
+        };
+        let scarcity = (toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0))
+            .at_least((marginal - reach.refusal).at_most(0.0))
+            .within(-MAX_VALUE, MAX_VALUE);
         self.scarcity.put(queue, scarcity);
         self.resistances.put(queue, resistance);
         self.marginals.put(queue, (marginal - scarcity).within(-MAX_MARGINAL, MAX_MARGINAL));
@@ -73,7 +79,9 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
             let [customer, server] = ends;
             let resistance = self.resistances.at(customer) + self.resistances.at(server);
             let gain = self.marginals.at(customer) + self.marginals.at(server);
-            let best = (*flow + gain.within(-*flow * resistance, MAX_FLOW * resistance) / resistance).at_most(MAX_FLOW);
+            let best = (*flow
+                + gain.within(-*flow * resistance, MAX_FLOW * resistance) / resistance)
+                .at_most(MAX_FLOW);
             let best = if gain <= -*flow * resistance { 0.0 } else { best.at_least(0.0) };
             for queue in ends {
                 let fall = (best - *flow) * self.resistances.at(queue);
@@ -102,11 +110,19 @@ mod tests {
         let queues = [Queue::priced(0.0, 2.0)];
         let mut market = Market::<2, 1>::EMPTY;
         market.adopt(&Builder::new(&queues, &queues, &[Link::new(0, 0)]));
-        let tangent = |closing| Tangent { centre: 0.0, rate: 0.0, marginal: closing, response: 0.25, leverage: 0.25, closing, width: 2.0 };
+        let tangent = |closing| Tangent {
+            centre: 0.0,
+            rate: 0.0,
+            marginal: closing,
+            response: 0.25,
+            leverage: 0.25,
+            closing,
+            width: 2.0,
+        };
         let mut plan = Plan::EMPTY;
         for _ in 0..50 {
             plan.revise(&market, 0, &tangent(2.0), customers);
-            plan.revise(&market, 1, &tangent(0.0), Reach { least: 0.0, most: 1.0, can_close: true });
+            plan.revise(&market, 1, &tangent(0.0), Reach { least: 0.0, most: 1.0, refusal: 0.0 });
             plan.sweep(&market);
         }
         plan.flows[0]
@@ -114,15 +130,15 @@ mod tests {
 
     #[test]
     fn it_finds_the_best_flow_that_is_within_reach() {
-        for (least, most, can_close, best) in [
-            (0.0, 1.0, true, 0.25),
-            (0.0, 0.1, true, 0.1),
-            (0.4, 1.0, true, 0.4),
+        for (least, most, refusal, best) in [
+            (0.0, 1.0, 2.0, 0.25),
+            (0.0, 0.1, 2.0, 0.1),
+            (0.4, 1.0, 2.0, 0.4),
             // Past a flow of 0.5 a server costs more than any customer pays.
-            (0.8, 1.0, true, 0.5),
-            (0.8, 1.0, false, 0.8),
+            (0.8, 1.0, 2.0, 0.5),
+            (0.8, 1.0, MAX_VALUE, 0.8),
         ] {
-            let flow = flow(Reach { least, most, can_close });
+            let flow = flow(Reach { least, most, refusal });
             assert!((flow - best).abs() < 1e-3, "{least} to {most}: {flow}");
         }
     }

@@ -3,11 +3,10 @@
 use crate::math::{self, Bound};
 
 /// A price acts a slot late, or a hold late, which calls for less gain where its effect is large.
-const LATENESS: f32 = 0.3;
-/// How far giving up takes the place of feedback.
-const SELF_DAMPING: f32 = 0.5;
-/// The stock of the cheaper side, in deviations of the imbalance, where the other is far dearer.
-const STOCK: f32 = 1.8;
+const LATENESS: f32 = 0.45;
+/// The stock of the cheaper side to aim at, in deviations of the imbalance, where the other side is
+/// far dearer. The stock falls well short of its aim, since its own parties give up too.
+const STOCK: f32 = 3.6;
 /// The scale of the least holding cost. More gives shorter queues and more regret.
 const LEAST_COST_SCALE: f32 = 0.01;
 
@@ -48,8 +47,9 @@ impl Pool {
         let ratios = [self.variance, self.response].map(|sum| (cost / (sum + 1e-20)).at_most(1e15));
         let cube = 2.0 * core::f32::consts::FRAC_2_PI * ratios[0] * ratios[1];
         let gain = math::rough_cbrt(cube.within(1e-36, 1e21));
+        // Parties who give up do part of the feedback's work.
         let relaxation = gain * self.response;
-        let gain = gain * (relaxation / (relaxation + SELF_DAMPING * giving_up + 1e-30));
+        let gain = gain * (relaxation / (relaxation + giving_up + 1e-30));
         let cleared = gain * self.response * hold;
         (gain / (1.0 + LATENESS * cleared).at_least(cleared)).at_least(1e-12)
     }
@@ -69,7 +69,16 @@ impl Group {
 
     /// What a customer and a server cost for each slot that they wait.
     pub(super) fn costs(&self, holding_cost: f32) -> [f32; 2] {
-        [0, 1].map(|side| holding_cost + self.losses[side] / (self.rates[side] + 1e-20))
+        [0, 1].map(|side| {
+            (holding_cost + self.losses[side] / (self.rates[side] + 1e-20))
+                .at_least(0.1 * holding_cost)
+        })
+    }
+
+    /// How far quicker queues and giving up will have undone an imbalance by the time that parties
+    /// with this delay come, as a multiple of what is left of it.
+    pub(super) fn undone_within(&self, delay: f32, gain: f32) -> f32 {
+        (gain * (self.pool.response * delay - self.lag)).at_least(0.0) + self.giving_up() * delay
     }
 
     /// The imbalance to aim at, as customers less servers.

@@ -20,7 +20,8 @@ pub(super) fn estimate<const Q: usize, const L: usize>(
     Estimate {
         price,
         rate,
-        rate_error: rate * math::rough_sqrt(learner.level.variance() + learner.slope.level_variance()),
+        rate_error: rate
+            * math::rough_sqrt(learner.level.variance() + learner.slope.level_variance()),
         elasticity: steepness * centre,
         elasticity_error: steepness * centre * error,
         last_change: Some(last_change).filter(|&slot| slot > 0),

@@ -8,15 +8,18 @@ use crate::math::Bound;
 
 /// The first variances of the steepness's logarithm and of the bend. Wider ones learn odd curves
 /// sooner, and are noisier on ordinary ones.
-const STEEPNESS_PRIOR: f32 = 0.3;
-const BEND_PRIOR: f32 = 0.4;
+const STEEPNESS_PRIOR: f32 = 0.15;
+const BEND_PRIOR: f32 = 0.1;
+/// The bend's prior widens as a still level becomes known, by this much over the level's variance.
+/// A level that moves with the price would pass for a bend.
+const BEND_RIPENING: f32 = 2e-4;
+/// How fast the dither's strength is followed, against the steepness.
+const STRENGTH_PACE: f32 = 0.3;
 /// The model's own relative error, squared, at a distance of 1. It makes far prices count less.
 const MISFIT: f32 = 0.01;
 /// The share of the way to the planned openness that a centre goes in a block. At 1 it would leap
 /// to and fro over a corner.
-const CENTRE_PACE: f32 = 0.3;
-/// A bend is local: it gains this variance for each squared step of the centre.
-const BEND_DRIFT: f32 = 0.5;
+const CENTRE_PACE: f32 = 0.25;
 
 const STEEPNESSES: [f32; 2] = [0.05, 50.0];
 const BENDS: [f32; 2] = [-0.6, 19.0];
@@ -34,6 +37,8 @@ pub(super) struct Slope {
     spread: f32,
     /// The share of the intended dither that the rails and the feedback have let through.
     strength: f32,
+    /// The variance that the bend would have with no evidence.
+    bend_prior: f32,
 }
 
 stored!(Slope {
@@ -44,7 +49,8 @@ stored!(Slope {
     belief.coupling in COUPLINGS,
     absorbed in DISTANCES,
     spread in [0.0, 4.0],
-    strength in STRENGTHS
+    strength in STRENGTHS,
+    bend_prior in [1e-6, 1e3]
 });
 
 /// A block as the level saw it.
@@ -54,6 +60,7 @@ pub(super) struct Lesson<'a> {
     /// The level before the block, and the share of the block's error that it then absorbed.
     pub(super) level: f32,
     pub(super) gain: f32,
+    pub(super) level_variance: f32,
     pub(super) dispersion: f32,
 }
 
@@ -77,12 +84,15 @@ impl Slope {
         absorbed: [0.0; 3],
         spread: 0.0,
         strength: 0.0,
+        bend_prior: 0.0,
     };
 
     /// A response of which little is known, unless a smaller `variance` of its steepness is given.
     pub(super) fn new(response: Response, variance: f32) -> Self {
-        let belief = Belief { variances: [variance.at_most(STEEPNESS_PRIOR), BEND_PRIOR], coupling: 0.0 };
-        let mut slope = Self { response, belief, strength: 1.0, ..Self::EMPTY };
+        let belief =
+            Belief { variances: [variance.at_most(STEEPNESS_PRIOR), BEND_PRIOR], coupling: 0.0 };
+        let mut slope =
+            Self { response, belief, strength: 1.0, bend_prior: BEND_PRIOR, ..Self::EMPTY };
         slope.keep_in_range();
         slope
     }
@@ -97,6 +107,11 @@ impl Slope {
         self.belief.steepness_variance() / self.strength
     }
 
+    #[inline(always)]
+    pub(super) fn strength(&self) -> f32 {
+        self.strength
+    }
+
     pub(super) fn spread(&self) -> f32 {
         self.spread
     }
@@ -108,14 +123,17 @@ impl Slope {
 
     /// Lets old evidence fade by a share.
     pub(super) fn forget(&mut self, share: f32) {
-        for (variance, prior) in self.belief.variances.iter_mut().zip([STEEPNESS_PRIOR, BEND_PRIOR]) {
+        for (variance, prior) in
+            self.belief.variances.iter_mut().zip([STEEPNESS_PRIOR, self.bend_prior])
+        {
             *variance = (*variance * (1.0 + share)).at_most(prior.at_least(*variance));
         }
     }
 
     /// Adds to the variance of the steepness's logarithm.
     pub(super) fn doubt(&mut self, variance: f32) {
-        self.belief.variances[0] = (self.belief.variances[0] + variance).at_most(STEEPNESS_PRIOR.at_least(self.belief.variances[0]));
+        self.belief.variances[0] = (self.belief.variances[0] + variance)
+            .at_most(STEEPNESS_PRIOR.at_least(self.belief.variances[0]));
     }
 
     /// Learns from every change of price in a block. Returns the share by which the level must rise
@@ -131,6 +149,11 @@ impl Slope {
         let [before, expected] = lesson.expected();
         let weight = 1.0 / (lesson.dispersion + MISFIT * fourth * expected);
         let mut steps = [0.0; 2];
+        // Where the markup is wide for its place in the range, the curve must turn sharply nearby.
+        let flatness =
+            (1.0 / (self.response.steepness * self.response.centre.at_least(0.1))).within(1.0, 3.0);
+        let room = 4.0 * BEND_PRIOR * (flatness * flatness) * (flatness * flatness);
+        self.expect_bend(room.at_most(BEND_PRIOR + BEND_RIPENING / (lesson.level_variance + 1e-9)));
 
         let news = [mean - self.absorbed[0], 0.5 * square - self.absorbed[1]];
         let unabsorbed = weight * (1.0 - lesson.gain);
@@ -165,12 +188,18 @@ impl Slope {
         let intended = lesson.mean(sums.by_answer_and_dither) - dither * dither
             + news * (dither - self.absorbed[2]);
 
-        let weight = expected / lesson.dispersion;
-        let variance = self.belief.steepness_variance();
+        let (intended, weight) = (intended.at_least(0.0), expected / lesson.dispersion);
+        let variance = STRENGTH_PACE * self.belief.steepness_variance().at_most(STEEPNESS_PRIOR);
         self.strength += (moved - self.strength * intended) * weight * variance
-            / (1.0 + intended.at_least(0.0) * weight * variance);
+            / (1.0 + intended * weight * variance);
+        self.expect_bend(BEND_PRIOR);
         let mut steps = [0.0; 2];
-        self.take(&mut steps, [1.0, 0.0], weight * moved, score / lesson.dispersion);
+        self.take(
+            &mut steps,
+            [1.0, 0.0],
+            weight * self.strength * intended,
+            score / lesson.dispersion,
+        );
         self.absorb(lesson, dither);
         self.step(steps)
     }
@@ -184,6 +213,12 @@ impl Slope {
             *absorbed += lesson.gain * (seen - *absorbed);
         }
         self.keep_in_range();
+    }
+
+    /// Replaces the bend's variance before any evidence.
+    fn expect_bend(&mut self, prior: f32) {
+        let evidence = (1.0 / self.belief.variances[1] - 1.0 / self.bend_prior).at_least(0.0);
+        (self.belief.variances[1], self.bend_prior) = (1.0 / (evidence + 1.0 / prior), prior);
     }
 
     /// Turns weights on the distance and on half its square into weights on what is learned.
@@ -207,25 +242,31 @@ impl Slope {
         self.response.bend += steps[1].within(-1.0, 1.0);
         self.keep_in_range();
         let weights = self.weights([self.absorbed[0], self.absorbed[1]]);
-        let steepening = log_of_rise((self.response.steepness - before.steepness) / before.steepness);
+        let steepening =
+            log_of_rise((self.response.steepness - before.steepness) / before.steepness);
         rise_of_log(-weights[0] * steepening - weights[1] * (self.response.bend - before.bend))
     }
 
     /// Moves the centre toward `target`, by at most `stride` markups. Returns the share by which
     /// the level must rise.
-    pub(super) fn recentre(&mut self, target: f32, stride: f32) -> f32 {
+    pub(super) fn recentre(&mut self, target: f32, stride: f32, is_still: bool) -> f32 {
         let Response { centre, steepness, bend } = self.response;
         let reach = stride / (steepness * bend.at_least(1.0));
         // Where a curve dies out its markup does too, and a centre there would learn nothing.
         let back = if steepness < STEEPNESSES[1] { reach } else { 0.0 };
-        let moved = centre + (CENTRE_PACE * (target.within(0.0, 1.0) - centre)).within(-back, reach);
+        let moved =
+            centre + (CENTRE_PACE * (target.within(0.0, 1.0) - centre)).within(-back, reach);
         let (rise, markups) = (self.response.rise(moved), (moved - centre) * steepness);
         let (growth, distance) = (1.0 + bend * markups, log_of_rise(rise));
         self.response.centre = moved;
         self.response.steepness -= steepness * (bend * markups / growth);
         self.belief.move_centre(markups, growth);
-        let variance = &mut self.belief.variances[1];
-        *variance = (*variance + BEND_DRIFT * distance * distance).at_most(BEND_PRIOR);
+        if is_still {
+            // A bend is local, so each step of the centre adds to its doubt.
+            let variance = &mut self.belief.variances[1];
+            *variance =
+                (*variance + distance * distance * self.bend_prior).at_most(self.bend_prior);
+        }
         self.absorbed[1] += distance * (0.5 * distance - self.absorbed[0]);
         self.absorbed[0] -= distance;
         self.keep_in_range();
@@ -234,13 +275,16 @@ impl Slope {
 
     /// Takes the response from a known curve.
     pub(super) fn copy(&mut self, rate_at: impl Fn(f32) -> f32) {
-        let reach = 0.1 * (1.0 / self.response.steepness).at_most(self.response.centre.at_least(0.02));
+        let reach =
+            0.1 * (1.0 / self.response.steepness).at_most(self.response.centre.at_least(0.02));
         let middle = self.response.centre.within(reach + 1e-4, 1.0 - reach);
-        let [below, at, above] = [-reach, 0.0, reach].map(|step| rate_at(middle + step).at_least(1e-9));
+        let [below, at, above] =
+            [-reach, 0.0, reach].map(|step| rate_at(middle + step).at_least(1e-9));
         let [lower, upper] = [(below, at), (at, above)]
             .map(|(from, to)| reach / log_of_rise((to - from) / from).at_least(1e-4));
         self.response.bend = ((upper - lower) / reach).within(BENDS[0], BENDS[1]);
-        let markup = 2.0 / (1.0 / lower + 1.0 / upper) + self.response.bend * (self.response.centre - middle);
+        let markup = 2.0 / (1.0 / lower + 1.0 / upper)
+            + self.response.bend * (self.response.centre - middle);
         self.response.steepness = 1.0 / markup.at_least(1e-3);
         self.belief = Belief::default();
         self.keep_in_range();
@@ -271,18 +315,33 @@ mod tests {
         for _ in 0..3000 {
             let mut tally = Tally::EMPTY;
             for _ in 0..16 {
-                let (dither, swing) = (if dice.bool() { 0.03 } else { -0.03 }, 0.2 * dice.f32() - 0.1);
+                let (dither, swing) =
+                    (if dice.bool() { 0.03 } else { -0.03 }, 0.2 * dice.f32() - 0.1);
                 let level = if chases { 100.0 * (1.0 - 2.0 * swing) } else { 100.0 };
                 let arrived = level * (3.0 * (dither + swing)).exp();
-                let sample = Sample { rise: slope.response.rise(0.5 + dither + swing), arrived, level: 100.0 };
+                let sample = Sample {
+                    rise: slope.response.rise(0.5 + dither + swing),
+                    arrived,
+                    level: 100.0,
+                };
                 match by_dither {
                     true => tally.add_dither(sample, dither * slope.response.steepness),
                     false => tally.add_price(sample),
                 }
             }
-            let lesson = Lesson { tally: &tally, level: 100.0, gain: 1.0, dispersion: 1.0 };
+            let lesson = Lesson {
+                tally: &tally,
+                level: 100.0,
+                level_variance: 0.0,
+                gain: 1.0,
+                dispersion: 1.0,
+            };
             slope.forget(0.003);
-            _ = if by_dither { slope.learn_from_dither(&lesson) } else { slope.learn_from_prices(&lesson) };
+            _ = if by_dither {
+                slope.learn_from_dither(&lesson)
+            } else {
+                slope.learn_from_prices(&lesson)
+            };
         }
         slope.response
     }
@@ -290,7 +349,10 @@ mod tests {
     #[test]
     fn prices_teach_the_steepness_and_the_bend_of_a_still_curve() {
         let response = learned(false, false);
-        assert!((response.steepness - 3.0).abs() < 0.06 && response.bend.abs() < 0.1, "{response:?}");
+        assert!(
+            (response.steepness - 3.0).abs() < 0.06 && response.bend.abs() < 0.1,
+            "{response:?}"
+        );
     }
 
     #[test]

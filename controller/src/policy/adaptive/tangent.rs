@@ -61,6 +61,17 @@ impl Tangent {
         self.centre - self.leverage * (marginal - self.marginal)
     }
 
+    /// The openness that is wanted when an arrival at the closing price would just pay. It is
+    /// under 0 for a curve that has not died out by then.
+    pub(super) fn break_even(&self) -> f32 {
+        self.openness_for(self.closing).at_most(0.0)
+    }
+
+    /// What an arrival's price brings.
+    pub(super) fn profit_at(&self, openness: f32) -> f32 {
+        self.closing - self.width * openness
+    }
+
     pub(super) fn rate_at(&self, openness: f32) -> f32 {
         (self.rate + (openness - self.centre) * (self.response / self.leverage)).at_least(0.0)
     }

@@ -5,30 +5,32 @@ use crate::market::Market;
 use crate::math::Bound;
 use crate::table::Table;
 
+/// A toll keeps this many times the parties waiting whose shift would just cover it.
+const CAUTION: f32 = 1.3;
+
 #[derive(Clone, Debug)]
 pub(super) struct Tolls<const Q: usize, const L: usize> {
     pub(super) by_link: [f32; L],
     /// By queue: the lowest-numbered one among those that toll-free links join it to.
     pub(super) group: [u8; Q],
-    /// By queue: the parties that a unit of toll keeps off a link, and the toll that waiting has paid.
-    pub(super) reserve_rate: [f32; Q],
-    pub(super) credit: [f32; Q],
 }
 
 impl<const Q: usize, const L: usize> Tolls<Q, L> {
-    pub(super) const EMPTY: Self =
-        Self { by_link: [0.0; L], group: [0; Q], reserve_rate: [0.0; Q], credit: [0.0; Q] };
+    pub(super) const EMPTY: Self = Self { by_link: [0.0; L], group: [0; Q] };
 
     pub(super) fn clear(&mut self) {
         self.by_link.fill(0.0);
         self.group.fill(0);
-        self.reserve_rate.fill(0.0);
-        self.credit.fill(0.0);
     }
 
-    /// Returns whether any link has a toll.
+    /// `gain` is a queue's shift for each party waiting. Returns whether any link has a toll.
     #[inline(never)]
-    pub(super) fn revise(&mut self, market: &Market<Q, L>, plan: &Plan<Q, L>) -> bool {
+    pub(super) fn revise(
+        &mut self,
+        market: &Market<Q, L>,
+        plan: &Plan<Q, L>,
+        gain: impl Fn(usize) -> f32,
+    ) -> bool {
         let (group, mut has_toll) = (&mut self.group, false);
         for queue in market.queues() {
             group[queue] = queue as u8;
@@ -36,8 +38,7 @@ impl<const Q: usize, const L: usize> Tolls<Q, L> {
         for (link, ends) in (0..L).zip(market.links()) {
             let toll = plan.toll(link, ends);
             // A toll that would not keep one party waiting is the plan's noise.
-            let is_free =
-                toll * self.reserve_rate.at(ends[0]).at_least(self.reserve_rate.at(ends[1])) < 1.0;
+            let is_free = CAUTION * toll <= gain(ends[0]).at_most(gain(ends[1]));
             self.by_link[link] = if is_free { 0.0 } else { toll };
             has_toll |= !is_free;
             if is_free {
@@ -52,10 +53,10 @@ impl<const Q: usize, const L: usize> Tolls<Q, L> {
         has_toll
     }
 
-    /// The parties of a queue that are kept off a link.
+    /// The parties of a queue that are kept off a link, when their waiting has `paid` so much.
     #[inline(always)]
-    pub(super) fn reserved(&self, link: usize, queue: usize) -> u32 {
-        let parties = (self.by_link.at(link) - self.credit.at(queue)) * self.reserve_rate.at(queue);
+    pub(super) fn reserved(&self, link: usize, paid: f32, gain: f32) -> u32 {
+        let parties = CAUTION * (self.by_link.at(link) - paid) / (gain.at_least(0.0) + 1e-12);
         parties.within(0.0, 2e9) as i32 as u32
     }
 }

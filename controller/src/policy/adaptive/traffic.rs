@@ -1,6 +1,7 @@
 //! What goes on in a queue whatever its price: who joins, who gives up, and whether anyone is served.
 
 use super::stored::{LARGEST, SIZE, stored};
+use super::tangent::MAX_VALUE;
 use crate::math::Bound;
 
 /// About this many of the latest parties count in each average.
@@ -45,6 +46,15 @@ impl Traffic {
         (self.left / (self.waited + 10.0)).at_most(1.0)
     }
 
+    /// What a party that is never served costs before it gives up.
+    pub(super) fn cost_of_neglect(&self, holding_cost: f32) -> f32 {
+        if self.left > 0.0 {
+            (holding_cost / (self.giving_up() + 1e-12)).at_most(MAX_VALUE)
+        } else {
+            MAX_VALUE
+        }
+    }
+
     #[inline(always)]
     pub(super) fn join(&mut self, count: u32) {
         self.joined = self.joined.wrapping_add(count);
@@ -63,7 +73,8 @@ impl Traffic {
         // Fading with the waiting keeps the ratio through times in which nobody waits.
         let waited = waiting as f32 * slots;
         let kept = 1.0 - (waited * self.giving_up() / MEMORY).at_most(0.01);
-        (self.left, self.waited) = (kept * self.left, (kept * self.waited + waited).at_most(LARGEST));
+        (self.left, self.waited) =
+            (kept * self.left, (kept * self.waited + waited).at_most(LARGEST));
         (self.unserved, self.joined) = (waiting, 0);
     }
 }
@@ -80,7 +91,9 @@ mod tests {
             traffic.leave(8);
             traffic.end_block(10, 4);
         }
-        assert!((traffic.giving_up() - 0.2).abs() < 0.005 && (traffic.seen_rate() - 2.0).abs() < 1e-3);
+        assert!(
+            (traffic.giving_up() - 0.2).abs() < 0.005 && (traffic.seen_rate() - 2.0).abs() < 1e-3
+        );
         assert_eq!(traffic.stalled(), 3996);
         traffic.end_block(9, 4);
         assert_eq!(traffic.stalled(), 0);

@@ -37,20 +37,19 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         read_floats(self.plan.flows.get_mut(..links).unwrap_or_default(), wire, 0.0, MAX_FLOW);
         wire.skip(2 * queues); // Marginals and resistances, which follow from the flows.
         read_floats(&mut self.plan.scarcity[market.queues()], wire, -MAX_VALUE, MAX_VALUE);
-        read_floats(self.tolls.by_link.get_mut(..links).unwrap_or_default(), wire, 0.0, MAX_VALUE);
-        wire.skip(7 * queues); // The feedback's gains, which follow from the plan.
-        read_floats(&mut self.tolls.reserve_rate[market.queues()], wire, 0.0, 1e15);
-        wire.skip(queues);
+        wire.skip(links + 9 * queues); // The tolls and the gains, which follow from the plan.
         if wire.commits {
             market.queues().for_each(|queue| self.revise(market, queue));
-            self.replan(market);
+            // The tolls need the gains, and the gains the tolls.
+            (0..2).for_each(|_| self.replan(market));
         }
     }
 
     fn migrate_queue(&mut self, wire: &mut Reader<'_>, queue: usize) {
         let mut number = |low: f32, high: f32| wire.value::<f32>([low, high]);
         let [centre, rate, elasticity, bend, _spread] =
-            [[0.02, 1.0], [1e-9, 1e9], [0.1, 12.0], [-30.0, 6.0], [0.0, 4.0]].map(|[low, high]| number(low, high));
+            [[0.02, 1.0], [1e-9, 1e9], [0.1, 12.0], [-30.0, 6.0], [0.0, 4.0]]
+                .map(|[low, high]| number(low, high));
         let variances = [(); 3].map(|()| number(1e-12, 16.0));
         let couplings = [(); 3].map(|()| number(-100.0, 100.0));
         wire.skip(13); // The watch for change.
@@ -63,10 +62,17 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         // There, the logarithm of the rate was a parabola in the logarithm of the openness.
         let square = elasticity * elasticity;
         let credence = bend * bend / (bend * bend + 4.0 * variances[2]);
-        let response = Response { centre, steepness: elasticity / centre, bend: (elasticity - bend * credence) / square };
+        let response = Response {
+            centre,
+            steepness: elasticity / centre,
+            bend: (elasticity - bend * credence) / square,
+        };
         let variance = (variances[1] + couplings[2] * couplings[2] * variances[2]) / square;
         // Doubling the errors leaves room for what that policy could not see.
-        learner.begin(Level::new(rate, 4.0 * variances[0], 1.0), Slope::new(response, 4.0 * variance.at_least(1e-4)));
+        learner.begin(
+            Level::new(rate, 4.0 * variances[0], 1.0),
+            Slope::new(response, 4.0 * variance.at_least(1e-4)),
+        );
         learner.traffic = Traffic::new(seen_rate, stalled);
         if let Some(place) = self.last_changes.get_mut(queue) {
             *place = last_change;
