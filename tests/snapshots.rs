@@ -27,7 +27,7 @@ pub fn snapshot<P: Persist<Q, L>, const Q: usize, const L: usize>(
 }
 
 /// Replaces words, and makes the checksum good again.
-fn altered(snapshot: &[u8], changes: &[(usize, u32)]) -> Vec<u8> {
+pub fn altered(snapshot: &[u8], changes: &[(usize, u32)]) -> Vec<u8> {
     let mut bytes = snapshot[..snapshot.len() - 4].to_vec();
     changes
         .iter()
@@ -36,23 +36,23 @@ fn altered(snapshot: &[u8], changes: &[(usize, u32)]) -> Vec<u8> {
     [bytes, checksum.to_le_bytes().into()].concat()
 }
 
-fn market() -> Spec {
+pub fn market() -> Spec {
     let mut spec = Spec::plain(&THREE_BY_THREE);
     (spec.queues[1].max_queue, spec.queues[4].price_step) = (Some(5), Some(0.01));
     spec
 }
 
-fn after<P: Persist<Q, L>>(slots: u32, policy: P) -> World<P> {
+pub fn after<P: Persist<Q, L>>(slots: u32, policy: P) -> World<P> {
     let mut world = World::new(market(), policy);
     world.play(slots, |_, openness| openness);
     world
 }
 
-fn probabilistic() -> Paper<Q, L> {
+pub fn probabilistic() -> Paper<Q, L> {
     Paper::probabilistic(PaperSettings::experiment())
 }
 
-fn threshold() -> Paper<Q, L> {
+pub fn threshold() -> Paper<Q, L> {
     Paper::threshold(PaperSettings::experiment())
 }
 
@@ -203,53 +203,6 @@ proptest! {
     }
 }
 
-/// The files were saved after 5,000 slots of `market()`. They must never be written again.
-#[test]
-fn snapshots_of_version_1_open_whole() {
-    fn open<P: Persist<Q, L>>(
-        name: &str,
-        policy: P,
-        golden: &[u8],
-        waiting: [u32; 6],
-        prices: [f32; 6],
-    ) {
-        let mut world = after(0, policy);
-        world.controller.restore(golden).unwrap();
-        assert_eq!(
-            (
-                world.controller.status().slot,
-                world.controller.waiting(),
-                world.controller.poll().prices()
-            ),
-            (5000, &waiting[..], &prices[..]),
-            "{name}"
-        );
-        assert_eq!(snapshot(&world.controller), golden, "{name}");
-        assert!(world.play(5000, |_, openness| openness).iter().sum::<f32>() > 0.3);
-    }
-    open(
-        "probabilistic",
-        probabilistic(),
-        include_bytes!("golden/v1-probabilistic.bin"),
-        [4, 5, 5, 0, 0, 0],
-        [0.69688845, 2.0, 2.0, 0.5, 0.5, 0.5],
-    );
-    open(
-        "threshold",
-        threshold(),
-        include_bytes!("golden/v1-threshold.bin"),
-        [0, 0, 0, 2, 2, 3],
-        [1.0; 6],
-    );
-    open(
-        "adaptive",
-        Adaptive::new(),
-        include_bytes!("golden/v1-adaptive.bin"),
-        [1, 1, 1, 0, 0, 0],
-        [1.5474764, 1.5533133, 1.5339837, 0.5777806, 0.59, 0.6118074],
-    );
-}
-
 #[test]
 fn counters_cross_two_to_the_32() {
     let near = u32::MAX - 1000;
@@ -271,7 +224,7 @@ fn counters_cross_two_to_the_32() {
 
     // The oldest that the policy gets, and its count of plans about to carry.
     let mut adaptive = after(100_000, Adaptive::new());
-    let changes = [(SLOT_WORD, near), (CLOCK_WORD, 1 << 25), (CLOCK_WORD + 1, u32::MAX - 5)];
+    let changes = [(SLOT_WORD, near), (POLICY_WORD + 12, 1 << 25), (POLICY_WORD + 4, u32::MAX - 5)];
     adaptive.controller.restore(&altered(&snapshot(&adaptive.controller), &changes)).unwrap();
     adaptive.play(30_000, |queue, openness| if queue == 0 { 0.5 * openness } else { openness });
     let status = adaptive.controller.status();

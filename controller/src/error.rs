@@ -90,6 +90,10 @@ pub enum Error {
         /// The rail's name.
         rail: &'static str,
     },
+    /// The queue's origin is not in the snapshot, or an earlier queue has taken it.
+    Origin(QueueId),
+    /// The snapshot is of format version 1, which does not describe its market.
+    SnapshotTooOld,
 }
 
 impl fmt::Display for Error {
@@ -123,6 +127,8 @@ impl fmt::Display for Error {
             Self::OtherMarket => f.write_str("the snapshot is of another market"),
             Self::InvalidSnapshot => f.write_str("the snapshot holds an impossible state"),
             Self::MaxChange(queue) => write!(f, "{queue}: max_change must be at least its price_step and a millionth of its prices, and at most 1e12"),
+            Self::Origin(queue) => write!(f, "{queue}: its origin is not in the snapshot, or is another queue's too"),
+            Self::SnapshotTooOld => f.write_str("a version 1 snapshot cannot be carried over; restore it on its own market, and save it again"),
             Self::MatchValue => f.write_str("the match value must be within 1e12 of zero"),
             Self::RailUnsupported { rail } => write!(f, "the paper's policies must be free to move prices and close queues in any slot, so they cannot honour {rail}; use the adaptive policy"),
         }

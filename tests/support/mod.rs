@@ -1,4 +1,5 @@
 pub mod cli;
+pub mod district;
 pub mod markets;
 pub mod rails;
 

@@ -13,6 +13,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The steps of a queue that has no price step.
+#define PRICING_NO_STEPS -2147483647
+
+// The origin of a queue that the old market did not have.
+#define PRICING_NEW_QUEUE -1
+
 // A controller's memory must be aligned to this many bytes.
 #define PRICING_ALIGN 8
 
@@ -57,6 +63,11 @@ enum PricingCode
   PRICING_CODE_OTHER_POLICY = 23,
   PRICING_CODE_OTHER_MARKET = 24,
   PRICING_CODE_INVALID_SNAPSHOT = 25,
+  PRICING_CODE_MAX_CHANGE = 26,
+  PRICING_CODE_MATCH_VALUE = 27,
+  PRICING_CODE_RAIL_UNSUPPORTED = 28,
+  PRICING_CODE_ORIGIN = 29,
+  PRICING_CODE_SNAPSHOT_TOO_OLD = 30,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -145,6 +156,19 @@ typedef struct PricingQueueStatus {
   uint64_t last_change;
 } PricingQueueStatus;
 
+// What the adaptive policy has found of a queue's parties. All zero under the others.
+typedef struct PricingHabits {
+  // The percentage change in arrivals for a price that is 1% higher, and its standard error.
+  float price_elasticity;
+  float price_elasticity_error;
+  // The mean number of slots from taking a price to joining the queue.
+  float delay;
+  // The variance of a slot's arrivals over their mean.
+  float dispersion;
+  // The chance that a waiting party gives up in a slot.
+  float giving_up;
+} PricingHabits;
+
 typedef struct PricingLinkStatus {
   // The matches a slot that the policy plans on it.
   float flow;
@@ -186,12 +210,34 @@ typedef struct PricingMarket {
   bool has_counts;
 } PricingMarket;
 
+// The limits on one queue's quotes. Zeros are no limit.
+typedef struct PricingRails {
+  // The most that an open quote differs from the last open one.
+  float max_change;
+  // Whether the policy may never close the queue.
+  bool always_open;
+} PricingRails;
+
+// More of a market's description. Fields left zero take their defaults.
+typedef struct PricingTerms {
+  // One for each queue, customers first. It may be null if `rail_count` is 0.
+  const struct PricingRails *rails;
+  size_t rail_count;
+  // Prices change only in slots whose number is a multiple of this.
+  uint32_t hold;
+  // What a match is worth beyond its two prices.
+  float match_value;
+} PricingTerms;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
 // Writes this slot's quotes.
 PricingCode pricing_poll(const struct Pricing *pricing, struct PricingQuote *quotes, size_t queues);
+
+// Writes this slot's prices as whole numbers of price steps, or `PRICING_NO_STEPS`.
+PricingCode pricing_poll_steps(const struct Pricing *pricing, int32_t *steps, size_t queues);
 
 // Ends the slot, and writes the pairs matched on each link. Unless it is null, `arrived_closed`
 // gets the parties that came to a closed queue; they were queued all the same.
@@ -246,6 +292,11 @@ PricingCode pricing_queue_status(const struct Pricing *pricing,
                                  size_t queue,
                                  struct PricingQueueStatus *status);
 
+// Writes what the policy has found of one queue's parties.
+PricingCode pricing_habits(const struct Pricing *pricing,
+                           size_t queue,
+                           struct PricingHabits *habits);
+
 // Writes what the policy plans for one link.
 PricingCode pricing_link_status(const struct Pricing *pricing,
                                 size_t link,
@@ -261,11 +312,16 @@ PricingCode pricing_save(const struct Pricing *pricing,
 // Goes on from a snapshot of the same market and policy. Bytes after its end are ignored.
 PricingCode pricing_restore(struct Pricing *pricing, const uint8_t *snapshot, size_t bytes);
 
+// As `pricing_restore`, but the controller keeps its own caps and holding cost.
+PricingCode pricing_restore_keeping_settings(struct Pricing *pricing,
+                                             const uint8_t *snapshot,
+                                             size_t bytes);
+
+// Draws the policy's coins from this seed from now on, and forgets nothing.
+PricingCode pricing_reseed(struct Pricing *pricing, uint64_t seed);
+
 // A code in words. The text is static, and never null.
 const char *pricing_message(int32_t code);
-
-// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
-size_t pricing_bytes(size_t queues, size_t links);
 
 // Sets up the adaptive policy in `memory`, which has at least `pricing_bytes` bytes.
 // A queue unserved for `patience` slots comes first on its links; 0 is the default.
@@ -275,6 +331,14 @@ PricingCode pricing_create_adaptive(void *memory,
                                     uint32_t patience,
                                     struct Pricing **created);
 
+// The same, with rails and a match value. `terms` may be null.
+PricingCode pricing_create_adaptive_with(void *memory,
+                                         size_t bytes,
+                                         const struct PricingMarket *market,
+                                         const struct PricingTerms *terms,
+                                         uint32_t patience,
+                                         struct Pricing **created);
+
 // Sets up the paper's probabilistic policy, with its experiments' constants. A `gamma` of 0 is 1/6.
 PricingCode pricing_create_probabilistic(void *memory,
                                          size_t bytes,
@@ -282,12 +346,45 @@ PricingCode pricing_create_probabilistic(void *memory,
                                          float gamma,
                                          struct Pricing **created);
 
+// The same, with a match value. Rails are refused. `terms` may be null.
+PricingCode pricing_create_probabilistic_with(void *memory,
+                                              size_t bytes,
+                                              const struct PricingMarket *market,
+                                              const struct PricingTerms *terms,
+                                              float gamma,
+                                              struct Pricing **created);
+
 // Sets up the threshold policy, likewise.
 PricingCode pricing_create_threshold(void *memory,
                                      size_t bytes,
                                      const struct PricingMarket *market,
                                      float gamma,
                                      struct Pricing **created);
+
+// The same, with a match value. Rails are refused. `terms` may be null.
+PricingCode pricing_create_threshold_with(void *memory,
+                                          size_t bytes,
+                                          const struct PricingMarket *market,
+                                          const struct PricingTerms *terms,
+                                          float gamma,
+                                          struct Pricing **created);
+
+// As `pricing_create_adaptive_with`, and carries over from a snapshot of another market what was
+// learned of each queue that remains, who was waiting there, and the operator's settings.
+// `origins` gives each queue's place among the old customers or the old servers, or `PRICING_NEW_QUEUE`.
+PricingCode pricing_carry_over(void *memory,
+                               size_t bytes,
+                               const struct PricingMarket *market,
+                               const struct PricingTerms *terms,
+                               uint32_t patience,
+                               const uint8_t *snapshot,
+                               size_t snapshot_bytes,
+                               const int32_t *origins,
+                               size_t queues,
+                               struct Pricing **created);
+
+// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
+size_t pricing_bytes(size_t queues, size_t links);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -5,10 +5,15 @@ use core::{ptr, slice};
 use controller::{Control, Error};
 
 use crate::code::{PricingCode, coded};
-use crate::create::Pricing;
+use crate::handle::Pricing;
 use crate::kernel::Kernel;
 use crate::pointers::{check, check_array, input, output};
-use crate::types::{PricingLinkStatus, PricingQueueStatus, PricingQuote, PricingStatus};
+use crate::types::{
+    PricingHabits, PricingLinkStatus, PricingQueueStatus, PricingQuote, PricingStatus,
+};
+
+/// The steps of a queue that has no price step.
+pub const PRICING_NO_STEPS: i32 = -2147483647;
 
 unsafe fn read(
     handle: *const Pricing,
@@ -44,6 +49,23 @@ pub unsafe extern "C" fn pricing_poll(
                 .iter()
                 .enumerate()
                 .try_for_each(|(queue, quote)| output(quotes.add(queue), quote.into()))
+        })
+    }
+}
+
+/// Writes this slot's prices as whole numbers of price steps, or `PRICING_NO_STEPS`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_poll_steps(
+    pricing: *const Pricing,
+    steps: *mut i32,
+    queues: usize,
+) -> PricingCode {
+    unsafe {
+        read(pricing, |_, kernel| {
+            check_array(steps, queues, kernel.poll().prices().len())?;
+            kernel.poll().iter().enumerate().try_for_each(|(queue, quote)| {
+                output(steps.add(queue), quote.steps.unwrap_or(PRICING_NO_STEPS))
+            })
         })
     }
 }
@@ -212,6 +234,20 @@ pub unsafe extern "C" fn pricing_queue_status(
     }
 }
 
+/// Writes what the policy has found of one queue's parties.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_habits(
+    pricing: *const Pricing,
+    queue: usize,
+    habits: *mut PricingHabits,
+) -> PricingCode {
+    unsafe {
+        read(pricing, |header, kernel| {
+            output(habits, kernel.queue_status(header.id(queue))?.into())
+        })
+    }
+}
+
 /// Writes what the policy plans for one link.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_link_status(
@@ -259,6 +295,31 @@ pub unsafe extern "C" fn pricing_restore(
     unsafe {
         change(pricing, |_, kernel| {
             kernel.restore(input(snapshot, bytes)?).map_err(PricingCode::from)
+        })
+    }
+}
+
+/// As `pricing_restore`, but the controller keeps its own caps and holding cost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_restore_keeping_settings(
+    pricing: *mut Pricing,
+    snapshot: *const u8,
+    bytes: usize,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel.restore_keeping_settings(input(snapshot, bytes)?).map_err(PricingCode::from)
+        })
+    }
+}
+
+/// Draws the policy's coins from this seed from now on, and forgets nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_reseed(pricing: *mut Pricing, seed: u64) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| {
+            kernel.reseed(seed);
+            Ok::<_, Error>(())
         })
     }
 }

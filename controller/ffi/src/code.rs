@@ -34,6 +34,11 @@ pub enum PricingCode {
     OtherPolicy = 23,
     OtherMarket = 24,
     InvalidSnapshot = 25,
+    MaxChange = 26,
+    MatchValue = 27,
+    RailUnsupported = 28,
+    Origin = 29,
+    SnapshotTooOld = 30,
 }
 
 impl From<Error> for PricingCode {
@@ -60,6 +65,11 @@ impl From<Error> for PricingCode {
             Error::OtherPolicy => Self::OtherPolicy,
             Error::OtherMarket => Self::OtherMarket,
             Error::InvalidSnapshot => Self::InvalidSnapshot,
+            Error::MaxChange(_) => Self::MaxChange,
+            Error::MatchValue => Self::MatchValue,
+            Error::RailUnsupported { .. } => Self::RailUnsupported,
+            Error::Origin(_) => Self::Origin,
+            Error::SnapshotTooOld => Self::SnapshotTooOld,
             _ => Self::Setting,
         }
     }
@@ -112,6 +122,23 @@ pub extern "C" fn pricing_message(code: i32) -> *const c_char {
         (PricingCode::OtherPolicy, c"the snapshot is of another policy, or of other settings"),
         (PricingCode::OtherMarket, c"the snapshot is of another market"),
         (PricingCode::InvalidSnapshot, c"the snapshot holds an impossible state"),
+        (
+            PricingCode::MaxChange,
+            c"a max_change is under its price step or a millionth of its prices, or beyond 1e12",
+        ),
+        (PricingCode::MatchValue, c"the match value must be within 1e12 of zero"),
+        (
+            PricingCode::RailUnsupported,
+            c"the paper's policies cannot honour a rail; use the adaptive policy",
+        ),
+        (
+            PricingCode::Origin,
+            c"a queue's origin is not in the snapshot, or is another queue's too",
+        ),
+        (
+            PricingCode::SnapshotTooOld,
+            c"a version 1 snapshot must be restored and saved again before it is carried over",
+        ),
     ];
     messages
         .iter()

@@ -1,149 +1,99 @@
 //! Sets a controller up in the caller's memory.
 
 use core::ffi::c_void;
+use core::ptr;
 
 use controller::{
-    Adaptive, ArrivalKind, Builder, Controller, Link, Paper, PaperSettings, Persist, Queue, QueueId,
+    Adaptive, ArrivalKind, Builder, Controller, Error, Link, MAX_QUEUES, Paper, PaperSettings,
+    Persist, Queue,
 };
 
 use crate::code::{PricingCode, coded};
-use crate::kernel::Kernel;
+use crate::handle::{PRICING_MEDIUM_BYTES, PRICING_SMALL_BYTES, Pricing, bytes_for};
 use crate::pointers;
-use crate::types::PricingMarket;
+use crate::types::{PricingMarket, PricingTerms, is_given};
 
-/// A controller's memory must be aligned to this many bytes.
-pub const PRICING_ALIGN: usize = 8;
-/// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links.
-pub const PRICING_SMALL_BYTES: usize = 4096;
-/// The same, with up to 32 queues and 128 links.
-pub const PRICING_MEDIUM_BYTES: usize = 16384;
-/// The same, with up to 128 queues and 512 links.
-pub const PRICING_LARGE_BYTES: usize = 65536;
+/// The origin of a queue that the old market did not have.
+pub const PRICING_NEW_QUEUE: i32 = -1;
 
-const MAGIC: u64 = u64::from_le_bytes(*b"2SPKlive");
-
-/// A controller. It owns nothing, so there is no call to destroy it.
-pub struct Pricing {
-    magic: u64,
-    /// Finds the controller, which follows this header. No address is kept, so the memory may be moved.
-    find: unsafe fn(*mut Pricing) -> *mut dyn Kernel,
-    customers: usize,
-    pub(crate) links: usize,
-}
-
-impl Pricing {
-    pub(crate) unsafe fn open<'a>(
-        handle: *const Self,
-    ) -> Result<(&'a Self, *mut dyn Kernel), PricingCode> {
-        pointers::check(handle, 1)?;
-        // SAFETY: the rest of the header is looked at only once the magic shows that `place` wrote it.
-        unsafe {
-            if (&raw const (*handle).magic).read() != MAGIC {
-                return Err(PricingCode::BadHandle);
-            }
-            Ok((&*handle, ((*handle).find)(handle.cast_mut())))
-        }
-    }
-
-    pub(crate) fn id(&self, queue: usize) -> QueueId {
-        queue.checked_sub(self.customers).map_or(QueueId::Customer(queue), QueueId::Server)
-    }
-}
-
-unsafe fn find<K: Kernel + 'static>(handle: *mut Pricing) -> *mut dyn Kernel {
-    // SAFETY: `place` put a `K` right after the header.
-    unsafe { handle.add(1).cast::<K>() }
-}
-
-const fn bytes_for(queues: usize, links: usize) -> usize {
-    match (queues, links) {
-        (..=8, ..=16) => PRICING_SMALL_BYTES,
-        (..=32, ..=128) => PRICING_MEDIUM_BYTES,
-        (..=128, ..=512) => PRICING_LARGE_BYTES,
-        _ => 0,
-    }
-}
-
-/// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
-#[unsafe(no_mangle)]
-pub extern "C" fn pricing_bytes(queues: usize, links: usize) -> usize {
-    bytes_for(queues, links)
-}
+const NO_TERMS: PricingTerms =
+    PricingTerms { rails: ptr::null(), rail_count: 0, hold: 0, match_value: 0.0 };
 
 /// Not inlined, so that a small market does not pay for a large one's stack.
 #[inline(never)]
 unsafe fn place<P: Persist<Q, L> + 'static, const Q: usize, const L: usize>(
     handle: *mut Pricing,
-    market: &PricingMarket,
+    (market, terms): (&PricingMarket, &PricingTerms),
     policy: impl FnOnce() -> P,
+    set_up: impl FnOnce(&Builder<'_>, &mut Controller<P, Q, L>) -> Result<(), Error>,
 ) -> Result<(), PricingCode> {
-    const {
-        assert!(size_of::<Pricing>() + size_of::<Controller<P, Q, L>>() <= bytes_for(Q, L));
-        assert!(Controller::<P, Q, L>::SNAPSHOT_BYTES <= bytes_for(Q, L));
-        assert!(
-            align_of::<Controller<P, Q, L>>() <= align_of::<Pricing>()
-                && align_of::<Pricing>() <= PRICING_ALIGN
-        );
-    }
     // SAFETY: the caller vouches for the lists' lengths.
-    let (customers, servers, links) = unsafe {
+    let (customers, servers, links, rails) = unsafe {
         (
             pointers::input(market.customers, market.customer_count)?,
             pointers::input(market.servers, market.server_count)?,
             pointers::input(market.links, market.link_count)?,
+            if terms.rail_count == 0 {
+                &[]
+            } else {
+                pointers::input(terms.rails, terms.rail_count)?
+            },
         )
     };
+    let queue_count = customers.len() + servers.len();
+    if !rails.is_empty() && rails.len() != queue_count {
+        return Err(PricingCode::WrongLength);
+    }
     let (mut queues, mut pairs) = ([Queue::priced(0.0, 0.0); Q], [Link::new(0, 0); L]);
     queues
         .iter_mut()
         .zip(customers.iter().chain(servers))
         .for_each(|(place, &queue)| *place = queue.into());
+    queues.iter_mut().zip(rails).for_each(|(queue, rails)| *queue = rails.around(*queue));
     pairs.iter_mut().zip(links).for_each(|(place, &link)| *place = link.into());
-    let sides = queues
-        .get(..customers.len() + servers.len())
-        .and_then(|queues| queues.split_at_checked(customers.len()));
+    let sides =
+        queues.get(..queue_count).and_then(|queues| queues.split_at_checked(customers.len()));
     let ((customers, servers), links) =
         sides.zip(pairs.get(..links.len())).ok_or(PricingCode::TooLarge)?;
-    let arrivals = if market.has_counts { ArrivalKind::Counts } else { ArrivalKind::Single };
     let builder = Builder::new(customers, servers, links)
-        .arrivals(arrivals)
+        .arrivals(if market.has_counts { ArrivalKind::Counts } else { ArrivalKind::Single })
         .holding_cost(market.holding_cost)
+        .match_value(terms.match_value)
+        .hold(terms.hold.max(1))
         .seed(market.seed);
     // Built aside, so that a refusal leaves a controller that is already in this memory as it was.
-    let controller = builder.build(policy())?;
+    let mut controller = Controller::new(policy());
+    set_up(&builder, &mut controller)?;
     // SAFETY: `create` checked the memory's size and alignment.
-    unsafe {
-        handle.add(1).cast::<Controller<P, Q, L>>().write(controller);
-        handle.write(Pricing {
-            magic: MAGIC,
-            find: find::<Controller<P, Q, L>>,
-            customers: customers.len(),
-            links: links.len(),
-        });
-    }
+    unsafe { Pricing::write(handle, controller, customers.len(), links.len()) };
     Ok(())
 }
 
 /// A macro, because the policy's type depends on the capacity that the market picks.
 macro_rules! create {
-    ($memory:ident, $bytes:ident, $market:ident, $created:ident, $policy:expr) => {
+    ($memory:ident, $bytes:ident, $market:ident, $terms:ident, $created:ident, $set_up:expr, $policy:expr) => {
         coded(|| {
             let handle = $memory.cast::<Pricing>();
             pointers::check($memory.cast::<u64>(), 1)?;
             pointers::check($created, 1)?;
             pointers::check($market, 1)?;
+            if !$terms.is_null() {
+                pointers::check($terms, 1)?;
+            }
             // SAFETY: the pointers were checked, and the memory's size is before `place`.
             unsafe {
-                let market = $market.read();
+                let (market, terms) =
+                    ($market.read(), $terms.as_ref().copied().unwrap_or(NO_TERMS));
+                let given = (&market, &terms);
                 match bytes_for(
                     market.customer_count.saturating_add(market.server_count),
                     market.link_count,
                 ) {
                     0 => Err(PricingCode::TooLarge),
                     needed if $bytes < needed => Err(PricingCode::ShortBuffer),
-                    PRICING_SMALL_BYTES => place::<_, 8, 16>(handle, &market, || $policy),
-                    PRICING_MEDIUM_BYTES => place::<_, 32, 128>(handle, &market, || $policy),
-                    _ => place::<_, 128, 512>(handle, &market, || $policy),
+                    PRICING_SMALL_BYTES => place::<_, 8, 16>(handle, given, || $policy, $set_up),
+                    PRICING_MEDIUM_BYTES => place::<_, 32, 128>(handle, given, || $policy, $set_up),
+                    _ => place::<_, 128, 512>(handle, given, || $policy, $set_up),
                 }?;
                 pointers::output($created, handle)
             }
@@ -151,9 +101,13 @@ macro_rules! create {
     };
 }
 
+const fn adaptive<const Q: usize, const L: usize>(patience: u32) -> Adaptive<Q, L> {
+    if patience == 0 { Adaptive::new() } else { Adaptive::new().patience(patience) }
+}
+
 fn paper_settings(gamma: f32) -> PaperSettings {
     let mut settings = PaperSettings::experiment();
-    if gamma != 0.0 {
+    if is_given(gamma) {
         settings.gamma = gamma;
     }
     settings
@@ -169,12 +123,27 @@ pub unsafe extern "C" fn pricing_create_adaptive(
     patience: u32,
     created: *mut *mut Pricing,
 ) -> PricingCode {
+    unsafe { pricing_create_adaptive_with(memory, bytes, market, ptr::null(), patience, created) }
+}
+
+/// The same, with rails and a match value. `terms` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_create_adaptive_with(
+    memory: *mut c_void,
+    bytes: usize,
+    market: *const PricingMarket,
+    terms: *const PricingTerms,
+    patience: u32,
+    created: *mut *mut Pricing,
+) -> PricingCode {
     create!(
         memory,
         bytes,
         market,
+        terms,
         created,
-        if patience == 0 { Adaptive::new() } else { Adaptive::new().patience(patience) }
+        |builder, controller| builder.install(controller),
+        adaptive(patience)
     )
 }
 
@@ -187,7 +156,28 @@ pub unsafe extern "C" fn pricing_create_probabilistic(
     gamma: f32,
     created: *mut *mut Pricing,
 ) -> PricingCode {
-    create!(memory, bytes, market, created, Paper::probabilistic(paper_settings(gamma)))
+    unsafe { pricing_create_probabilistic_with(memory, bytes, market, ptr::null(), gamma, created) }
+}
+
+/// The same, with a match value. Rails are refused. `terms` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_create_probabilistic_with(
+    memory: *mut c_void,
+    bytes: usize,
+    market: *const PricingMarket,
+    terms: *const PricingTerms,
+    gamma: f32,
+    created: *mut *mut Pricing,
+) -> PricingCode {
+    create!(
+        memory,
+        bytes,
+        market,
+        terms,
+        created,
+        |builder, controller| builder.install(controller),
+        Paper::probabilistic(paper_settings(gamma))
+    )
 }
 
 /// Sets up the threshold policy, likewise.
@@ -199,5 +189,65 @@ pub unsafe extern "C" fn pricing_create_threshold(
     gamma: f32,
     created: *mut *mut Pricing,
 ) -> PricingCode {
-    create!(memory, bytes, market, created, Paper::threshold(paper_settings(gamma)))
+    unsafe { pricing_create_threshold_with(memory, bytes, market, ptr::null(), gamma, created) }
+}
+
+/// The same, with a match value. Rails are refused. `terms` may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_create_threshold_with(
+    memory: *mut c_void,
+    bytes: usize,
+    market: *const PricingMarket,
+    terms: *const PricingTerms,
+    gamma: f32,
+    created: *mut *mut Pricing,
+) -> PricingCode {
+    create!(
+        memory,
+        bytes,
+        market,
+        terms,
+        created,
+        |builder, controller| builder.install(controller),
+        Paper::threshold(paper_settings(gamma))
+    )
+}
+
+/// As `pricing_create_adaptive_with`, and carries over from a snapshot of another market what was
+/// learned of each queue that remains, who was waiting there, and the operator's settings.
+/// `origins` gives each queue's place among the old customers or the old servers, or `PRICING_NEW_QUEUE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_carry_over(
+    memory: *mut c_void,
+    bytes: usize,
+    market: *const PricingMarket,
+    terms: *const PricingTerms,
+    patience: u32,
+    snapshot: *const u8,
+    snapshot_bytes: usize,
+    origins: *const i32,
+    queues: usize,
+    created: *mut *mut Pricing,
+) -> PricingCode {
+    // SAFETY: the caller vouches for the lengths.
+    let given =
+        unsafe { (pointers::input(snapshot, snapshot_bytes), pointers::input(origins, queues)) };
+    let (snapshot, origins) = match given {
+        (Ok(snapshot), Ok(origins)) => (snapshot, origins),
+        (Err(code), _) | (_, Err(code)) => return code,
+    };
+    let mut places = [None; MAX_QUEUES];
+    for (place, &origin) in places.iter_mut().zip(origins) {
+        *place = (origin != PRICING_NEW_QUEUE).then_some(origin as usize);
+    }
+    let Some(places) = places.get(..queues) else { return PricingCode::WrongLength };
+    create!(
+        memory,
+        bytes,
+        market,
+        terms,
+        created,
+        |builder, controller| builder.carry_over(controller, snapshot, places),
+        adaptive(patience)
+    )
 }

@@ -43,5 +43,7 @@ forward! {
         set_frozen(frozen: bool);
         reset_learning();
         restore(snapshot: &[u8]) -> Result<(), Error>;
+        restore_keeping_settings(snapshot: &[u8]) -> Result<(), Error>;
+        reseed(seed: u64);
     }
 }

@@ -10,6 +10,7 @@
 mod calls;
 mod code;
 mod create;
+mod handle;
 mod kernel;
 mod pointers;
 mod types;

@@ -42,6 +42,43 @@ pub struct PricingMarket {
     pub has_counts: bool,
 }
 
+/// The limits on one queue's quotes. Zeros are no limit.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct PricingRails {
+    /// The most that an open quote differs from the last open one.
+    pub max_change: f32,
+    /// Whether the policy may never close the queue.
+    pub always_open: bool,
+}
+
+/// More of a market's description. Fields left zero take their defaults.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct PricingTerms {
+    /// One for each queue, customers first. It may be null if `rail_count` is 0.
+    pub rails: *const PricingRails,
+    pub rail_count: usize,
+    /// Prices change only in slots whose number is a multiple of this.
+    pub hold: u32,
+    /// What a match is worth beyond its two prices.
+    pub match_value: f32,
+}
+
+/// What the adaptive policy has found of a queue's parties. All zero under the others.
+#[repr(C)]
+pub struct PricingHabits {
+    /// The percentage change in arrivals for a price that is 1% higher, and its standard error.
+    pub price_elasticity: f32,
+    pub price_elasticity_error: f32,
+    /// The mean number of slots from taking a price to joining the queue.
+    pub delay: f32,
+    /// The variance of a slot's arrivals over their mean.
+    pub dispersion: f32,
+    /// The chance that a waiting party gives up in a slot.
+    pub giving_up: f32,
+}
+
 #[repr(C)]
 pub struct PricingQuote {
     pub price: f32,
@@ -112,13 +149,41 @@ pub struct PricingLinkStatus {
 impl From<PricingQueue> for Queue {
     fn from(given: PricingQueue) -> Self {
         let mut queue = Self::priced(given.lowest, given.highest);
-        if given.price_step != 0.0 {
+        if is_given(given.price_step) {
             queue = queue.price_step(given.price_step);
         }
         if given.max_queue != 0 {
             queue = queue.max_queue(given.max_queue);
         }
         if given.has_start_price { queue.start_price(given.start_price) } else { queue }
+    }
+}
+
+/// Whether a field is not zero. Comparing a signalling NaN would raise an exception.
+pub(crate) fn is_given(field: f32) -> bool {
+    field.to_bits() << 1 != 0
+}
+
+impl PricingRails {
+    pub(crate) fn around(self, queue: Queue) -> Queue {
+        let queue = if self.always_open { queue.always_open() } else { queue };
+        if is_given(self.max_change) { queue.max_change(self.max_change) } else { queue }
+    }
+}
+
+impl From<QueueStatus> for PricingHabits {
+    fn from(status: QueueStatus) -> Self {
+        let [price_elasticity, price_elasticity_error, delay, dispersion, giving_up] =
+            status.estimate.map_or([0.0; 5], |it| {
+                [
+                    it.price_elasticity,
+                    it.price_elasticity_error,
+                    it.delay,
+                    it.dispersion,
+                    it.giving_up,
+                ]
+            });
+        Self { price_elasticity, price_elasticity_error, delay, dispersion, giving_up }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The slot loop: joins a policy, the matcher and the board of quotes.
 
+mod carrying;
 mod inspect;
 mod intake;
 mod operations;

@@ -102,6 +102,21 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.load(snapshot, true)
     }
 
+    /// As [`restore`](Self::restore), but the controller keeps its own caps and holding cost.
+    ///
+    /// # Errors
+    /// As [`restore`](Self::restore).
+    pub fn restore_keeping_settings(&mut self, snapshot: &[u8]) -> Result<(), Error> {
+        self.load(snapshot, false)
+    }
+
+    /// Draws the policy's coins from this seed from now on, and forgets nothing. Copies restored
+    /// from one snapshot otherwise toss the same coins for ever.
+    pub fn reseed(&mut self, seed: u64) {
+        self.seed = seed;
+        self.policy.reseed(seed);
+    }
+
     #[inline(never)]
     fn load(&mut self, snapshot: &[u8], takes_settings: bool) -> Result<(), Error> {
         let [policy, market] = self.fingerprints()?;

@@ -73,6 +73,11 @@ impl<'a> Reader<'a> {
         Self { rest: words, commits, is_sound: true }
     }
 
+    /// Whether every word so far was there, and was allowed.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.is_sound
+    }
+
     /// Whether every word has been read, and was allowed.
     pub(crate) fn ended_soundly(&self) -> bool {
         self.is_sound && self.rest.is_empty()

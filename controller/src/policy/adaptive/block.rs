@@ -15,6 +15,8 @@ use crate::table::Table;
 
 /// Passes over the links in each plan, which starts from the last one's flows.
 const SWEEPS: usize = 4;
+/// Enough for a multiplier to cross several price ranges.
+const SETTLING_PLANS: usize = 24;
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     #[inline(never)]
@@ -41,6 +43,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     fn learn(&mut self, slot: &Slot<'_, Q, L>, queue: usize) {
         let Some(learner) = self.learners.get_mut(queue) else { return };
         let (waiting, control) = (slot.waiting.at(queue), slot.market.controls.at(queue));
+        let tally = self.tallies.take(queue);
         learner.traffic.end_block(waiting, self.pace.block_slots());
         if !slot.learning || control != Control::Policy {
             return learner.rest(control != Control::Policy);
@@ -55,7 +58,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             is_moving: self.pace.is_moving(),
             is_told: self.is_told,
         };
-        if learner.learn(&setting, waiting > 0) {
+        if learner.learn(&tally, &setting, waiting > 0) {
             self.last_changes.put(queue, slot.number);
             self.pace.note_change();
         }
@@ -63,7 +66,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     #[inline(never)]
-    pub(super) fn revise(&mut self, market: &Market<Q, L>, queue: usize) {
+    fn revise(&mut self, market: &Market<Q, L>, queue: usize) {
         let Some(learner) = self.learners.get(queue) else { return };
         let tangent = Tangent::of(learner, market, queue);
         let neglect = learner.traffic.cost_of_neglect(market.holding_cost / market.mean_width);
@@ -88,7 +91,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     #[inline(never)]
-    pub(super) fn replan(&mut self, market: &Market<Q, L>) {
+    fn replan(&mut self, market: &Market<Q, L>) {
         (0..SWEEPS).for_each(|_| self.plan.sweep(market));
         let steers = self.tolls.revise(market, &self.plan, |queue| self.feedback.gain(queue));
         let mut summary = Summary { steers, is_simple: true, ..Summary::default() };
@@ -114,6 +117,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             summary.relaxation = summary.relaxation.at_least(steering.relaxation);
         }
         self.summary = summary;
+    }
+
+    /// Plans from nothing, for learners that did not learn under this plan.
+    pub(crate) fn settle(&mut self, market: &Market<Q, L>) {
+        self.pace.restart_block(market.queue_count());
+        for _ in 0..SETTLING_PLANS {
+            market.queues().for_each(|queue| self.revise(market, queue));
+            self.replan(market);
+        }
     }
 
     fn view<'a>(&'a self, market: &'a Market<Q, L>) -> View<'a, Q, L> {

@@ -11,6 +11,9 @@ const PROMPT_LEAD: f32 = 3.5;
 /// The evidence, in the unit of `energies`, that the dither has the effect that the slope says.
 const EFFECT_PRIOR: f32 = 3.0;
 
+/// The most times that effect that an echo may need, or a faint one would fit any slow swing.
+const LARGEST_EFFECT: f32 = 3.0;
+
 const CARRIED: [f32; 2] = [-1e3, 1e3];
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -91,7 +94,10 @@ impl Delay {
     ) {
         let surplus = arrived - self.mean * undithered.within(0.0, 8.0);
         self.mean += MEAN_GAIN * surplus;
-        let (product, energy) = (surplus * size, level * size * size);
+        // A surplus far beyond both noise and dither is the level's doing, and counts for less.
+        let usual = 16.0 * (1.0 + level * (1.0 + 0.25 * level * size * size));
+        let weight = size * (usual / (usual + surplus * surplus));
+        let (product, energy) = (surplus * weight, level * size * weight);
         for (place, echo) in echoes.iter().enumerate() {
             self.products[place] += product * echo;
             self.energies[place] += energy * (echo * echo);
@@ -120,8 +126,9 @@ impl Delay {
         for place in 0..ECHOES {
             self.products[place] = (kept * self.products[place]).within(-LARGEST, LARGEST);
             self.energies[place] = (kept * self.energies[place]).at_most(LARGEST);
-            let product = (self.products[place] + prior).within(0.0, 1e15);
-            fits[place] = 0.5 * product * (product / ((self.energies[place] + prior) * dispersion));
+            let (product, energy) = (self.products[place] + prior, self.energies[place] + prior);
+            let effect = (product / energy).within(0.0, LARGEST_EFFECT);
+            fits[place] = effect * (product - 0.5 * effect * energy) / dispersion;
         }
         fits[0] += PROMPT_LEAD;
         let best = fits.iter().fold(0.0, |best, &fit| fit.at_least(best));
@@ -160,7 +167,9 @@ fn summit(fits: &[f32; ECHOES], best: f32) -> f32 {
                     * (0.5 * (longer - shorter) + 0.5 * lean * (longer + shorter - 2.0 * delay));
         }
     }
-    DELAYS[ECHOES - 1]
+    // The longest has one neighbour, and is met halfway where the two fit alike.
+    let ([.., before, _], [.., shorter, longest]) = (fits, DELAYS);
+    longest - 0.5 * (longest - shorter) * (before / best)
 }
 
 #[cfg(test)]

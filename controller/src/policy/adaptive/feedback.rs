@@ -128,18 +128,13 @@ impl<const Q: usize> Feedback<Q> {
         scene: &Scene<'_, Q, L>,
         openness: &mut [f32; Q],
     ) {
-        let (mut net, mut pushes) = (self.gains(0).offset, [0.0f32; Q]);
-        let mut imbalance = 0i64;
+        let (mut signed, mut pushes) = ([0.0f32; Q], [0.0f32; Q]);
         for queue in scene.market.lanes() {
-            let length = scene.waiting[queue];
-            imbalance += if queue < scene.market.customers() {
-                i64::from(length)
-            } else {
-                -i64::from(length)
-            };
-            pushes[queue] = self.gains(queue).own_gain * length as i32 as f32;
+            let (length, gains) = (scene.waiting[queue] as i32 as f32, self.gains(queue));
+            signed[queue] = length.copysign(gains.pool_gain);
+            pushes[queue] = gains.own_gain * length;
         }
-        net += imbalance.clamp(i32::MIN.into(), i32::MAX.into()) as i32 as f32;
+        let net = scene.market.lanes().fold(self.gains(0).offset, |net, queue| net + signed[queue]);
         self.shift(scene, &[net; Q], &pushes, openness);
     }
 
@@ -190,8 +185,8 @@ impl<const Q: usize> Feedback<Q> {
             let shift =
                 FAR_SLOPE * shift + (1.0 - FAR_SLOPE) * shift.within(-gains.knee, gains.knee);
             let wanted = gains.planned - gains.leverage * shift;
-            openness[queue] =
-                if wanted > gains.closes_at { wanted.at_least(LEAST_OPENNESS) } else { 0.0 };
+            let least = if wanted > gains.closes_at { LEAST_OPENNESS } else { 0.0 };
+            openness[queue] = wanted.at_least(least);
         }
     }
 }

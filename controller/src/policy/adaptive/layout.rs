@@ -3,17 +3,19 @@
 use super::feedback::{COLUMNS, GAINS};
 use super::plan::{MAX_FLOW, MAX_MARGINAL, RESISTANCES};
 use super::stored::{Stored, read_floats, stored, write_floats};
+use super::tally::SUMS;
 use super::tangent::MAX_VALUE;
 use super::{Adaptive, Summary};
 use crate::market::Market;
+use crate::math::Bound;
 use crate::policy::persist::Persist;
 use crate::random::Random;
 use crate::snapshot::wire::{ANY, Put, PutAll, Take, TakeAll};
 use crate::snapshot::{Reader, Writer};
 
 /// The words of each queue's learner, and those before the first.
-pub(super) const LEARNER_WORDS: usize = 74;
-pub(super) const WHOLE_WORDS: usize = 43;
+const LEARNER_WORDS: usize = 65;
+const WHOLE_WORDS: usize = 42;
 
 stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0], holding_cost in [0.0, MAX_VALUE] });
 
@@ -26,6 +28,9 @@ macro_rules! each_list {
         $visit(&$($mutable)? $this.plan.marginals, queues, [-MAX_MARGINAL, MAX_MARGINAL]);
         $visit(&$($mutable)? $this.plan.resistances, queues, RESISTANCES);
         $visit(&$($mutable)? $this.plan.scarcity, queues, [-MAX_VALUE, MAX_VALUE]);
+        for column in &$($mutable)? $this.tallies.columns {
+            $visit(column, queues, [-1e25, 1e25]);
+        }
         for column in &$($mutable)? $this.feedback.columns {
             $visit(column, queues, GAINS);
         }
@@ -34,7 +39,7 @@ macro_rules! each_list {
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// Reads the words that no queue or link owns.
-    pub(super) fn read_whole(&mut self, wire: &mut Reader<'_>) {
+    pub(crate) fn read_whole(&mut self, wire: &mut Reader<'_>) {
         TakeAll::pass_first(&mut self.random.recent[..], 4, wire, ANY);
         Take::pass(&mut self.plans, wire, ());
         let Summary { steers, is_simple, needs_coin, .. } = &mut self.summary;
@@ -44,8 +49,30 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         self.coin.read(wire);
     }
 
+    /// Gives a queue what was learned of another market's queue, which had this price `range`.
+    /// `wire` is at the first of the policy's words.
+    pub(crate) fn carry_queue(
+        &mut self,
+        wire: &mut Reader<'_>,
+        market: &Market<Q, L>,
+        [from, queue]: [usize; 2],
+        range: [f32; 2],
+    ) {
+        wire.skip(WHOLE_WORDS + from * LEARNER_WORDS);
+        self.read_learner(wire, queue);
+        if let Some(learner) = self.learners.get_mut(queue).filter(|_| wire.commits) {
+            let [closing, widest] =
+                if queue < market.customers() { [range[1], range[0]] } else { range };
+            let span = (widest - closing).abs().at_least(1e-9).copysign(widest - closing);
+            let ends = [0.0, 1.0].map(|openness| {
+                ((market.price(queue, openness) - closing) / span).within(-1e6, 1e6)
+            });
+            learner.change_range(ends);
+        }
+    }
+
     /// Reads what has been learned of a queue.
-    pub(super) fn read_learner(&mut self, wire: &mut Reader<'_>, queue: usize) {
+    fn read_learner(&mut self, wire: &mut Reader<'_>, queue: usize) {
         if let (Some(learner), Some(last_change)) =
             (self.learners.get_mut(queue), self.last_changes.get_mut(queue))
         {
@@ -56,7 +83,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 }
 
 impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
-    const WORDS: [usize; 3] = [WHOLE_WORDS, LEARNER_WORDS + 4 + COLUMNS, 2];
+    const WORDS: [usize; 3] = [WHOLE_WORDS, LEARNER_WORDS + 4 + SUMS + COLUMNS, 2];
 
     /// Patience is not part of it, so it may change across a restart.
     fn identify(&self, add: &mut dyn FnMut(u32)) {

@@ -35,7 +35,6 @@ pub(super) struct Learner {
     pub(super) slope: Slope,
     pub(super) delay: Delay,
     pub(super) traffic: Traffic,
-    tally: Tally,
     method: Method,
 }
 
@@ -73,7 +72,6 @@ impl Learner {
         slope: Slope::EMPTY,
         delay: Delay::EMPTY,
         traffic: Traffic::EMPTY,
-        tally: Tally::EMPTY,
         method: Method { dither: 0.0, largest_count: 0.0 },
     };
 
@@ -97,65 +95,71 @@ impl Learner {
         self.method.dither + self.delay.slots() > 0.0
     }
 
-    /// Takes in a slot, where the queue does not need the coin.
+    /// What a slot showed, where the queue does not need the coin.
     #[inline(always)]
-    pub(super) fn record(&mut self, posted: f32, arrived: u32) {
-        self.traffic.join(arrived);
-        if posted > 0.0 {
-            self.tally.add_price(self.sample(self.response().rise(posted), arrived));
+    pub(super) fn sample(&self, posted: f32, arrived: u32) -> Sample {
+        let (rise, arrived) = (self.response().rise(posted), self.credible(arrived));
+        // Bounds and not branches, which would keep this from vector instructions.
+        let open = (posted * 1e30).at_most(1.0);
+        Sample {
+            rise: rise.at_most(20.0 * open - 1.0),
+            arrived: arrived * open,
+            level: self.level.rate(),
         }
     }
 
-    /// Takes in a slot, where it does.
+    /// The same where it does, and the dither's part in the rise.
     #[inline(always)]
-    pub(super) fn record_with_coin(
+    pub(super) fn sample_with_coin(
         &mut self,
         posted: f32,
         arrived: u32,
         side: f32,
         echoes: &[f32; ECHOES],
-    ) {
-        self.traffic.join(arrived);
+    ) -> Option<(Sample, f32)> {
         let size = (self.method.dither * self.response().steepness).at_most(1.0);
         let (rise, dither) = match posted > 0.0 {
             true => self.delay.carry(self.response().rise(posted), side * size),
             false => self.delay.carry(-1.0, 0.0),
         };
-        if rise > -0.99 {
-            let sample = self.sample(rise, arrived);
-            self.tally.add_dither(sample, dither);
-            let strength = self.slope.strength();
-            self.delay.listen(
-                sample.arrived,
-                1.0 + rise - strength * dither,
-                sample.level,
-                strength * size,
-                echoes,
-            );
+        if rise <= -0.99 {
+            return None;
         }
+        let sample = Sample {
+            rise: rise.at_most(20.0),
+            arrived: self.credible(arrived),
+            level: self.level.rate(),
+        };
+        let strength = self.slope.strength();
+        self.delay.listen(
+            sample.arrived,
+            1.0 + rise - strength * dither,
+            sample.level,
+            strength * size,
+            echoes,
+        );
+        Some((sample, dither))
     }
 
     #[inline(always)]
-    fn sample(&self, rise: f32, arrived: u32) -> Sample {
+    fn credible(&self, arrived: u32) -> f32 {
         // Counts fit `i32`, which converts faster.
-        let arrived = (arrived as i32 as f32).at_most(self.method.largest_count);
-        Sample { rise, arrived, level: self.level.rate() }
+        (arrived as i32 as f32).at_most(self.method.largest_count)
     }
 
     /// Ends a block in which nothing may be learned. `is_pinned` if its prices are not known either.
     pub(super) fn rest(&mut self, is_pinned: bool) {
-        (self.tally, self.method.dither) = (Tally::EMPTY, 0.0);
+        self.method.dither = 0.0;
         if is_pinned {
             self.delay.forget_those_on_their_way();
         }
     }
 
     /// Ends a block and learns from it. Returns whether the level was seen to change.
-    pub(super) fn learn(&mut self, setting: &Setting, has_backlog: bool) -> bool {
-        let tally = core::mem::take(&mut self.tally);
+    pub(super) fn learn(&mut self, tally: &Tally, setting: &Setting, has_backlog: bool) -> bool {
         self.level.pass(setting.slots, setting.fading);
-        let was_open = tally.exposure[0] > 1e-6;
-        let has_changed = was_open && self.learn_from(&tally, setting);
+        let was_open = tally.has_news();
+        let has_changed = was_open && self.learn_from(tally, setting);
         // A queue that is closed by its own backlog will reopen where it was.
         if was_open || !has_backlog {
             let stride = STRIDE_AN_ARRIVAL * self.level.rate() * tally.exposure[0];
@@ -204,8 +208,22 @@ impl Learner {
         verdict.has_changed
     }
 
+    /// Restates all for a price range whose ends lie at these opennesses of the present one.
+    pub(super) fn change_range(&mut self, ends: [f32; 2]) {
+        const STEPS: u8 = 8;
+        let target = self.response().centre.within(ends[0], ends[1]);
+        for steps_left in (1..=STEPS).rev() {
+            let step = (target - self.response().centre) / f32::from(steps_left);
+            let rise = self.slope.move_centre(step, MOST_STRIDE);
+            self.raise(rise);
+        }
+        let scale = (ends[1] - ends[0]).at_least(1e-6);
+        self.slope.rescale((target - ends[0]) / scale, scale);
+        self.method.dither = (self.method.dither / scale).at_most(MOST_DITHER);
+    }
+
     /// Follows a move of the centre.
-    pub(super) fn raise(&mut self, share: f32) {
+    fn raise(&mut self, share: f32) {
         self.level.raise(share);
         self.delay.raise(share);
     }
@@ -241,20 +259,20 @@ impl Learner {
         // At an end of the range a dither costs in proportion to its size, and not to its square.
         let size = size * (size / (size + setting.overshoot + 1e-12));
         let search = if size > 0.0 { SEARCH_DITHER * variance } else { 0.0 };
-        method.dither = (size + search).at_most(0.25);
+        method.dither = (size + search).at_most(MOST_DITHER);
     }
 }
 
 impl Stored for Learner {
     fn write(&self, wire: &mut Writer<'_>) {
-        let parts: [&dyn Stored; 6] =
-            [&self.level, &self.slope, &self.delay, &self.traffic, &self.tally, &self.method];
+        let parts: [&dyn Stored; 5] =
+            [&self.level, &self.slope, &self.delay, &self.traffic, &self.method];
         parts.into_iter().for_each(|part| part.write(wire));
     }
 
     fn read(&mut self, wire: &mut Reader<'_>) {
-        let Self { level, slope, delay, traffic, tally, method } = self;
-        let parts: [&mut dyn Stored; 6] = [level, slope, delay, traffic, tally, method];
+        let Self { level, slope, delay, traffic, method } = self;
+        let parts: [&mut dyn Stored; 5] = [level, slope, delay, traffic, method];
         parts.into_iter().for_each(|part| part.read(wire));
     }
 }

@@ -11,6 +11,8 @@ use crate::math::{self, Bound};
 /// The variance that each filter adds to the level's logarithm in a slot.
 const DRIFTS: [f32; FILTERS] = [0.0, 1e-7, 3e-6, 6e-5, 8e-4, 1e-2];
 const FILTERS: usize = 6;
+/// What every filter adds besides for each slot of an outage.
+const OUTAGE_DRIFT: f32 = 1e-6;
 /// The farthest that a filter falls behind, in log likelihood. Less notices a change sooner, and
 /// takes noise for one more often.
 const LONGEST_LEAD: f32 = 11.0;
@@ -123,6 +125,14 @@ impl Level {
         }
     }
 
+    /// Lets slots go by unseen, in which anything may have happened.
+    pub(super) fn miss(&mut self, slots: f32) {
+        let doubted =
+            |variance: f32| (variance + (slots * OUTAGE_DRIFT).at_most(0.25)).at_most(VARIANCES[1]);
+        (self.variances, self.variance) = (self.variances.map(doubted), doubted(self.variance));
+        self.pass(slots, 0.0);
+    }
+
     pub(super) fn learn(&mut self, count: &Count) -> Verdict {
         let (exposure, arrived) =
             (count.exposure / self.dispersion, count.arrived / self.dispersion);
@@ -135,7 +145,10 @@ impl Level {
             // The exact gamma-Poisson step, which holds however wrong the level was. Subtracting
             // first matters: beside a large prior, rounding would bias the sum.
             let expected = rate * exposure;
-            let rise = (arrived - expected) / (prior + expected);
+            // A gamma prior has a thin upper tail, so a flood of arrivals sets it aside.
+            let is_flood = arrived > 20.0 * (prior + expected);
+            let rise =
+                (arrived - expected) / if is_flood { expected + 1e-9 } else { prior + expected };
             self.rates[filter] = (rate + rate * rise.at_least(-0.999)).within(RATES[0], RATES[1]);
             self.variances[filter] = (1.0 / (prior + arrived)).within(VARIANCES[0], VARIANCES[1]);
             gains[filter] = 1.0 - prior / (prior + expected);

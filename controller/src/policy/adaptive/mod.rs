@@ -44,12 +44,11 @@ use learner::Learner;
 use level::Level;
 use pace::Pace;
 use plan::Plan;
+use tally::Tallies;
 use tolls::Tolls;
 
 /// Less serves losing links more often, and more lets a party wait longer.
 const PATIENCE: u32 = 4096;
-/// An outage adds to the doubt in each level as that many slots would, up to this many.
-const LONGEST_OUTAGE: u64 = 1 << 22;
 
 /// Learns from every open slot, takes counts of arrivals, and follows a market that moves.
 ///
@@ -64,6 +63,7 @@ pub struct Adaptive<const Q: usize, const L: usize> {
     summary: Summary,
     random: Random,
     coin: Coin,
+    tallies: Tallies<Q>,
     learners: [Learner; Q],
     /// By queue: the slot in which its level was last seen to change, or 0.
     last_changes: [u64; Q],
@@ -106,6 +106,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             },
             random: Random::UNSEEDED,
             coin: Coin::EMPTY,
+            tallies: Tallies::EMPTY,
             learners: [Learner::EMPTY; Q],
             last_changes: [0; Q],
             plan: Plan::EMPTY,
@@ -150,6 +151,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         if let Some(learner) = self.learners.get_mut(queue) {
             learner.begin(level, slope);
         }
+        self.tallies.take(queue);
         self.last_changes.put(queue, 0);
         self.feedback.set(queue, &Gains { planned: centre, closes_at: -1.0, ..Gains::default() });
     }
@@ -164,9 +166,12 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         let (side, echoes) = (self.coin.side(), self.coin.echo());
         for queue in slot.market.queues() {
             let learner = &mut self.learners[queue];
-            match learner.needs_coin() {
-                true => learner.record_with_coin(posted[queue], arrivals[queue], side, &echoes),
-                false => learner.record(posted[queue], arrivals[queue]),
+            if !learner.needs_coin() {
+                self.tallies.add(queue, learner.sample(posted[queue], arrivals[queue]), None);
+            } else if let Some((sample, dither)) =
+                learner.sample_with_coin(posted[queue], arrivals[queue], side, &echoes)
+            {
+                self.tallies.add(queue, sample, Some(dither));
             }
         }
     }
@@ -201,10 +206,12 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         if self.summary.needs_coin {
             self.record_with_coin(slot, posted, arrivals);
         } else {
-            for queue in market.lanes() {
-                self.learners[queue].record(posted[queue], arrivals[queue]);
-            }
+            let learners = &self.learners;
+            self.tallies.add_all(market.lanes(), |queue| {
+                learners[queue].sample(posted[queue], arrivals[queue])
+            });
         }
+        market.lanes().for_each(|queue| self.learners[queue].traffic.join(arrivals[queue]));
         if let Some(work) = self.pace.tick(market.queue_count()) {
             self.work(work, *slot);
         }
@@ -236,9 +243,8 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     }
 
     fn skip(&mut self, slots: u64) {
-        for learner in &mut self.learners {
-            learner.level.pass(slots.min(LONGEST_OUTAGE) as u32 as f32, 0.0);
-        }
+        let slots = u32::try_from(slots).unwrap_or(u32::MAX) as f32;
+        self.learners.iter_mut().for_each(|learner| learner.level.miss(slots));
     }
 
     fn cancel(&mut self, queue: usize, count: u32) {

@@ -57,6 +57,11 @@ impl Pace {
         pace
     }
 
+    pub(super) fn restart_block(&mut self, queues: usize) {
+        (self.stage, self.block_slots) = (0, 0);
+        self.fit(queues);
+    }
+
     /// Brings stored numbers into range for a market of this many queues.
     pub(super) fn fit(&mut self, queues: usize) {
         self.age = self.age.min(LONGEST_MEMORY);

@@ -65,7 +65,7 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
             self.scarcity.at(queue) + ((rate - limit) * resistance).within(-most, most)
         };
         let scarcity = (toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0))
-            .at_least((marginal - reach.refusal).at_most(0.0))
+            .at_least(marginal - reach.refusal)
             .within(-MAX_VALUE, MAX_VALUE);
         self.scarcity.put(queue, scarcity);
         self.resistances.put(queue, resistance);

@@ -15,7 +15,7 @@ pub(super) fn estimate<const Q: usize, const L: usize>(
 ) -> Estimate {
     let Response { centre, steepness, .. } = *learner.response();
     let (rate, price) = (learner.level.rate(), market.price(queue, centre));
-    let error = math::rough_sqrt(learner.slope.variance());
+    let error = math::rough_sqrt(learner.slope.honest_variance());
     let price_elasticity = steepness * (price / market.prices.span.at(queue));
     Estimate {
         price,

@@ -10,6 +10,9 @@ use crate::math::Bound;
 /// sooner, and are noisier on ordinary ones.
 const STEEPNESS_PRIOR: f32 = 0.15;
 const BEND_PRIOR: f32 = 0.1;
+/// The variance of real bends, from constant elasticity to a straight line. A prior as wide costs
+/// profit, but a stated error must allow for it.
+const REAL_BENDS: f32 = 0.5;
 /// The bend's prior widens as a still level becomes known, by this much over the level's variance.
 /// A level that moves with the price would pass for a bend.
 const BEND_RIPENING: f32 = 2e-4;
@@ -110,6 +113,12 @@ impl Slope {
     #[inline(always)]
     pub(super) fn strength(&self) -> f32 {
         self.strength
+    }
+
+    /// The same, allowing for curves that bend more than the prior has them do.
+    pub(super) fn honest_variance(&self) -> f32 {
+        let unlearned = (self.belief.variances[1] / self.bend_prior).at_most(1.0);
+        self.variance() + REAL_BENDS * unlearned * self.belief.coupling * self.belief.coupling
     }
 
     pub(super) fn spread(&self) -> f32 {
@@ -250,23 +259,36 @@ impl Slope {
     /// Moves the centre toward `target`, by at most `stride` markups. Returns the share by which
     /// the level must rise.
     pub(super) fn recentre(&mut self, target: f32, stride: f32, is_still: bool) -> f32 {
+        let step = CENTRE_PACE * (target.within(0.0, 1.0) - self.response.centre);
+        let rise = self.move_centre(step, stride);
+        if is_still {
+            // A bend is local, so each step of the centre adds to its doubt.
+            let variance = &mut self.belief.variances[1];
+            *variance = (*variance + rise * rise * self.bend_prior).at_most(self.bend_prior);
+            self.belief.keep_in_range();
+        }
+        rise
+    }
+
+    /// Restates the response for a range that is `scale` times as wide.
+    pub(super) fn rescale(&mut self, centre: f32, scale: f32) {
+        (self.response.centre, self.response.steepness) = (centre, self.response.steepness * scale);
+        self.keep_in_range();
+    }
+
+    /// As [`recentre`](Self::recentre), by one `step` of openness.
+    #[inline(never)]
+    pub(super) fn move_centre(&mut self, step: f32, stride: f32) -> f32 {
         let Response { centre, steepness, bend } = self.response;
         let reach = stride / (steepness * bend.at_least(1.0));
         // Where a curve dies out its markup does too, and a centre there would learn nothing.
         let back = if steepness < STEEPNESSES[1] { reach } else { 0.0 };
-        let moved =
-            centre + (CENTRE_PACE * (target.within(0.0, 1.0) - centre)).within(-back, reach);
+        let moved = (centre + step.within(-back, reach)).within(0.0, 1.0);
         let (rise, markups) = (self.response.rise(moved), (moved - centre) * steepness);
         let (growth, distance) = (1.0 + bend * markups, log_of_rise(rise));
         self.response.centre = moved;
         self.response.steepness -= steepness * (bend * markups / growth);
         self.belief.move_centre(markups, growth);
-        if is_still {
-            // A bend is local, so each step of the centre adds to its doubt.
-            let variance = &mut self.belief.variances[1];
-            *variance =
-                (*variance + distance * distance * self.bend_prior).at_most(self.bend_prior);
-        }
         self.absorbed[1] += distance * (0.5 * distance - self.absorbed[0]);
         self.absorbed[0] -= distance;
         self.keep_in_range();
@@ -304,7 +326,7 @@ impl Slope {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tally::Sample;
+    use super::super::tally::{Sample, Tallies};
     use super::*;
 
     /// The truth is an exponential curve of steepness 3. With `chases`, the level wanders and the
@@ -313,7 +335,7 @@ mod tests {
         let mut slope = Slope::new(Response { centre: 0.5, steepness: 2.0, bend: 0.5 }, 1.0);
         let mut dice = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
-            let mut tally = Tally::EMPTY;
+            let mut tallies = Tallies::<1>::EMPTY;
             for _ in 0..16 {
                 let (dither, swing) =
                     (if dice.bool() { 0.03 } else { -0.03 }, 0.2 * dice.f32() - 0.1);
@@ -324,11 +346,9 @@ mod tests {
                     arrived,
                     level: 100.0,
                 };
-                match by_dither {
-                    true => tally.add_dither(sample, dither * slope.response.steepness),
-                    false => tally.add_price(sample),
-                }
+                tallies.add(0, sample, by_dither.then_some(dither * slope.response.steepness));
             }
+            let tally = tallies.take(0);
             let lesson = Lesson {
                 tally: &tally,
                 level: 100.0,

@@ -1,17 +1,13 @@
 //! Opens a snapshot of format version 1, whose policy held each curve in another form.
 //!
-//! Each queue's rate, steepness and bend carry over, and so does the plan. That policy knew nothing
-//! of delays, bursts or giving up, so those are learned from here on.
+//! Each queue's rate, steepness and bend carry over. That policy knew nothing of
+//! delays, bursts or giving up, so those are learned from here on.
 
 use super::Adaptive;
-use super::feedback::Gains;
 use super::level::Level;
 use super::pace::Pace;
-use super::plan::MAX_FLOW;
 use super::response::Response;
 use super::slope::Slope;
-use super::stored::read_floats;
-use super::tangent::MAX_VALUE;
 use super::traffic::Traffic;
 use crate::market::Market;
 use crate::math::Bound;
@@ -33,15 +29,10 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         }
         market.queues().for_each(|queue| self.migrate_queue(wire, queue));
 
-        wire.skip(10 * queues); // The sums of the unfinished block.
-        read_floats(self.plan.flows.get_mut(..links).unwrap_or_default(), wire, 0.0, MAX_FLOW);
-        wire.skip(2 * queues); // Marginals and resistances, which follow from the flows.
-        read_floats(&mut self.plan.scarcity[market.queues()], wire, -MAX_VALUE, MAX_VALUE);
-        wire.skip(links + 9 * queues); // The tolls and the gains, which follow from the plan.
+        // The sums of the unfinished block are dropped. The plan and the gains follow from the rest.
+        wire.skip(22 * queues + 2 * links);
         if wire.commits {
-            market.queues().for_each(|queue| self.revise(market, queue));
-            // The tolls need the gains, and the gains the tolls.
-            (0..2).for_each(|_| self.replan(market));
+            self.settle(market);
         }
     }
 
@@ -77,6 +68,5 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         if let Some(place) = self.last_changes.get_mut(queue) {
             *place = last_change;
         }
-        self.feedback.set(queue, &Gains::default());
     }
 }

@@ -1,0 +1,92 @@
+//! The header before a controller in the caller's memory, and the sizes of that memory.
+
+use controller::{Controller, Persist, QueueId};
+
+use crate::code::PricingCode;
+use crate::kernel::Kernel;
+use crate::pointers;
+
+/// A controller's memory must be aligned to this many bytes.
+pub const PRICING_ALIGN: usize = 8;
+/// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links.
+pub const PRICING_SMALL_BYTES: usize = 4096;
+/// The same, with up to 32 queues and 128 links.
+pub const PRICING_MEDIUM_BYTES: usize = 16384;
+/// The same, with up to 128 queues and 512 links.
+pub const PRICING_LARGE_BYTES: usize = 65536;
+
+const MAGIC: u64 = u64::from_le_bytes(*b"2SPKlive");
+
+/// A controller. It owns nothing, so there is no call to destroy it.
+pub struct Pricing {
+    magic: u64,
+    /// Finds the controller, which follows this header. No address is kept, so the memory may be moved.
+    find: unsafe fn(*mut Pricing) -> *mut dyn Kernel,
+    customers: usize,
+    pub(crate) links: usize,
+}
+
+impl Pricing {
+    pub(crate) unsafe fn open<'a>(
+        handle: *const Self,
+    ) -> Result<(&'a Self, *mut dyn Kernel), PricingCode> {
+        pointers::check(handle, 1)?;
+        // SAFETY: the rest of the header is looked at only once the magic shows that `write` wrote it.
+        unsafe {
+            if (&raw const (*handle).magic).read() != MAGIC {
+                return Err(PricingCode::BadHandle);
+            }
+            Ok((&*handle, ((*handle).find)(handle.cast_mut())))
+        }
+    }
+
+    /// Puts a header and a controller in memory whose size and alignment have been checked.
+    #[inline(always)]
+    pub(crate) unsafe fn write<P: Persist<Q, L> + 'static, const Q: usize, const L: usize>(
+        handle: *mut Self,
+        controller: Controller<P, Q, L>,
+        customers: usize,
+        links: usize,
+    ) {
+        const {
+            assert!(size_of::<Self>() + size_of::<Controller<P, Q, L>>() <= bytes_for(Q, L));
+            assert!(Controller::<P, Q, L>::SNAPSHOT_BYTES <= bytes_for(Q, L));
+            assert!(align_of::<Controller<P, Q, L>>() <= align_of::<Self>());
+            assert!(align_of::<Self>() <= PRICING_ALIGN);
+        }
+        // SAFETY: the caller has checked the memory.
+        unsafe {
+            handle.add(1).cast::<Controller<P, Q, L>>().write(controller);
+            handle.write(Self {
+                magic: MAGIC,
+                find: find::<Controller<P, Q, L>>,
+                customers,
+                links,
+            });
+        }
+    }
+
+    pub(crate) fn id(&self, queue: usize) -> QueueId {
+        queue.checked_sub(self.customers).map_or(QueueId::Customer(queue), QueueId::Server)
+    }
+}
+
+unsafe fn find<K: Kernel + 'static>(handle: *mut Pricing) -> *mut dyn Kernel {
+    // SAFETY: `write` put a `K` right after the header.
+    unsafe { handle.add(1).cast::<K>() }
+}
+
+pub(crate) const fn bytes_for(queues: usize, links: usize) -> usize {
+    match (queues, links) {
+        (..=8, ..=16) => PRICING_SMALL_BYTES,
+        (..=32, ..=128) => PRICING_MEDIUM_BYTES,
+        (..=128, ..=512) => PRICING_LARGE_BYTES,
+        _ => 0,
+    }
+}
+
+/// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
+#[unsafe(no_mangle)]
+pub extern "C" fn pricing_bytes(queues: usize, links: usize) -> usize {
+    bytes_for(queues, links)
+}

@@ -1,0 +1,174 @@
+//! The adaptive policy finds how real parties behave, and never runs away.
+
+use controller::QueueId::{Customer, Server};
+use controller::{Estimate, QueueId};
+
+use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::district::{District, Parties};
+
+const PLAIN: [Parties; 2] = [District::RIDERS, District::DRIVERS];
+
+fn estimate(district: &District, queue: QueueId) -> Estimate {
+    district.controller.queue_status(queue).unwrap().estimate.unwrap()
+}
+
+#[test]
+fn it_finds_the_delay_the_bursts_and_the_impatience() {
+    let riders = Parties { group: 3, giving_up: 0.25, ..District::RIDERS };
+    let drivers = Parties { delay: 7, giving_up: 0.05, ..District::DRIVERS };
+    let mut district = District::new(District::spec(1, 1), &[riders, drivers]);
+    district.swing = 0.4;
+    district.play(40_000);
+    let [riders, drivers] = [Customer(0), Server(0)].map(|queue| estimate(&district, queue));
+    assert_eq!(riders.delay, 0.0);
+    for (found, truth, share) in [
+        (riders.dispersion, 3.0, 0.3),
+        (riders.giving_up, 0.25, 0.15),
+        (riders.price_elasticity, -2.0, 0.25),
+        (drivers.delay, 7.0, 0.25),
+        (drivers.dispersion, 1.0, 0.25),
+        (drivers.giving_up, 0.05, 0.15),
+        (drivers.price_elasticity, 1.5, 0.25),
+    ] {
+        assert!(
+            (found / truth - 1.0f32).abs() < share,
+            "{found} for {truth}: {riders:?} {drivers:?}"
+        );
+    }
+}
+
+/// The share of 200 estimates whose 95% interval holds the true elasticity.
+fn coverage(swing: f32, parties: [Parties; 2]) -> f32 {
+    let covered = |seed| {
+        let mut district = District::new(District::spec(1, seed), &parties);
+        district.swing = swing;
+        district.play(10_000);
+        let holds = |(queue, parties): &(QueueId, Parties)| {
+            let estimate = estimate(&district, *queue);
+            println!(
+                "Z {swing} {} {} {queue:?} {} {} {}",
+                parties.group,
+                district.parties[1].delay,
+                (estimate.price_elasticity - parties.elasticity) / estimate.price_elasticity_error,
+                estimate.price_elasticity_error / parties.elasticity,
+                estimate.price
+            );
+            (estimate.price_elasticity - parties.elasticity).abs()
+                < 1.96 * estimate.price_elasticity_error
+        };
+        [Customer(0), Server(0)].into_iter().zip(parties).filter(holds).count()
+    };
+    (0..100).map(covered).sum::<usize>() as f32 / 200.0
+}
+
+/// With 200 estimates, a true 95% is measured to within 4.6 points at three deviations.
+#[test]
+fn the_elasticitys_interval_covers_the_truth_in_about_95_runs_of_100() {
+    let bursty = PLAIN.map(|parties| Parties { group: 2, giving_up: 0.1, ..parties });
+    let late = [PLAIN[0], Parties { delay: 5, ..PLAIN[1] }];
+    let shares =
+        [coverage(0.0, PLAIN), coverage(0.4, PLAIN), coverage(0.4, bursty), coverage(0.4, late)];
+    println!("{shares:?}");
+    assert!(shares.iter().all(|&share| share > 0.904 && share < 0.996), "{shares:?}");
+}
+
+/// The profit of the second and third days after a mishap, over that of a twin that had none.
+fn after_mishap(mishap: fn(&mut District)) -> f32 {
+    let profit = |seed, mishap: fn(&mut District)| {
+        let parties = PLAIN.map(|parties| Parties { giving_up: 0.1, ..parties });
+        let mut district = District::new(District::spec(1, seed), &parties);
+        district.swing = 0.4;
+        district.play(7200);
+        mishap(&mut district);
+        district.play(1440);
+        district.play(2880)
+    };
+    (0..8).map(|seed| profit(seed, mishap)).sum::<f32>()
+        / (0..8).map(|seed| profit(seed, |_| ())).sum::<f32>()
+}
+
+#[test]
+fn a_wild_count_or_a_silent_day_leaves_no_lasting_harm() {
+    let mishaps: [fn(&mut District); 3] = [
+        |district| {
+            district.controller.observe(&[100_000_000, 3], &[0, 0]).unwrap();
+        },
+        |district| _ = district.controller.step(&[2, 100_000]).unwrap(),
+        |district| (0..1440).for_each(|_| _ = district.controller.step(&[0, 0]).unwrap()),
+    ];
+    let shares = mishaps.map(after_mishap);
+    println!("{shares:?}");
+    assert!(shares.iter().all(|&share| share > 0.98), "{shares:?}");
+}
+
+#[test]
+fn where_no_trade_pays_it_loses_next_to_nothing() {
+    for giving_up in [0.0, 0.1] {
+        let mut spec = District::spec(1, 1);
+        (spec.queues[0].highest, spec.queues[1].lowest) = (20.0, 21.0);
+        (spec.queues[1].highest, spec.queues[1].start_price) = (40.0, Some(25.0));
+        let mut district =
+            District::new(spec, &PLAIN.map(|parties| Parties { giving_up, ..parties }));
+        district.play(100);
+        // Today's prices lose 35 a slot. All that is lost here is the wait of a few who came at first.
+        let (profit, stranded) =
+            (district.play(10_000), district.controller.waiting().iter().sum::<u32>());
+        assert!((profit + 0.1 * stranded as f32).abs() < 1e-3, "{profit}");
+        assert!(stranded <= if giving_up > 0.0 { 0 } else { 10 }, "{stranded}");
+    }
+}
+
+#[test]
+fn the_best_price_may_lie_at_the_end_of_the_range() {
+    let market = r#"
+        arrivals = "poisson"
+        holding_cost = 0.01
+        links = [["buyer", "seller"]]
+        customers = [{ name = "buyer", price = [0, 6], curve = { shape = "table", points = [[0, 5], [10, 0]] } }]
+        servers = [{ name = "seller", price = [0, 10], curve = { shape = "linear", peak = 8 } }]
+    "#;
+    let json = Folder::with_market(market)
+        .host_sim("run @market.toml --policy adaptive --runs 4 --horizon 1e5 --json")
+        .json();
+    assert!(json["results"][0]["profit_lost"].as_f64().unwrap() < 0.05, "{json}");
+}
+
+#[test]
+fn identical_queues_wait_alike() {
+    let rider = |name| {
+        format!(
+            r#"{{ name = "{name}", price = [0, 2], curve = {{ shape = "linear", peak = 0.4 }} }}"#
+        )
+    };
+    let market = format!(
+        r#"arrivals = "poisson"
+        holding_cost = 0.005
+        links = [["a", "driver"], ["b", "driver"], ["c", "driver"]]
+        customers = [{}]
+        servers = [{{ name = "driver", price = [0, 2], curve = {{ shape = "linear", peak = 1.2 }} }}]"#,
+        ["a", "b", "c"].map(rider).join(", ")
+    );
+    let json = Folder::with_market(market)
+        .host_sim("run @market.toml --policy adaptive --horizon 1e5 --json")
+        .json();
+    let waits =
+        [0, 1, 2].map(|queue| json["results"][0]["queues"][queue]["wait"].as_f64().unwrap());
+    println!("{waits:?}");
+    assert_near(
+        waits.into_iter().fold(0.0, f64::max),
+        waits.into_iter().fold(f64::MAX, f64::min),
+        0.05,
+    );
+}
+
+#[test]
+fn it_keeps_near_the_tuned_surge_rule_on_random_markets() {
+    for seed in 0..4 {
+        let market = host_sim(&format!("markets --random {seed} --field")).stdout;
+        let json = Folder::with_market(market)
+            .host_sim("run @market.toml --policy adaptive,surge --runs 2 --json")
+            .json();
+        let [ours, theirs] = ["adaptive", "surge"].map(|policy| mean(&json, policy, "profit"));
+        assert!(ours > 0.85 * theirs, "seed {seed}: {ours} and {theirs}");
+    }
+}

@@ -1,0 +1,79 @@
+//! What earlier releases stored still opens. The files in `golden` must never be written again.
+//!
+//! Each was saved after 5,000 slots of `market()`.
+
+use controller::{Adaptive, Persist};
+
+use crate::snapshots::{after, probabilistic, snapshot, threshold};
+use crate::support::markets::{L, Q, World};
+
+fn opened<P: Persist<Q, L>>(policy: P, golden: &[u8], waiting: [u32; 6]) -> World<P> {
+    let mut world = after(0, policy);
+    world.controller.restore(golden).unwrap();
+    assert_eq!((world.controller.status().slot, world.controller.waiting()), (5000, &waiting[..]));
+    world
+}
+
+/// A checksum of the quotes of the next 5,000 slots, to the nearest ten-thousandth.
+fn future<P: Persist<Q, L>>(mut world: World<P>) -> u64 {
+    (0..5000).fold(0, |sum: u64, _| {
+        world.play(1, |_, openness| openness);
+        let prices = world.controller.poll().prices().iter();
+        prices
+            .fold(sum, |sum, price| sum.wrapping_mul(31).wrapping_add((price * 1e4).round() as u64))
+    })
+}
+
+/// The checksums are what release 4e19778 gives.
+#[test]
+fn the_papers_policies_go_on_from_version_1_with_the_same_quotes() {
+    let world =
+        opened(probabilistic(), include_bytes!("golden/v1-probabilistic.bin"), [4, 5, 5, 0, 0, 0]);
+    assert_eq!(world.controller.poll().prices(), [0.69688845, 2.0, 2.0, 0.5, 0.5, 0.5]);
+    assert_eq!(future(world), 9_428_747_627_540_093_165);
+    let world = opened(threshold(), include_bytes!("golden/v1-threshold.bin"), [0, 0, 0, 2, 2, 3]);
+    assert_eq!(world.controller.poll().prices(), [1.0; 6]);
+    assert_eq!(future(world), 16_820_087_029_355_114_114);
+}
+
+#[test]
+fn adaptive_goes_on_from_version_1_near_what_it_had_learned() {
+    let mut world =
+        opened(Adaptive::new(), include_bytes!("golden/v1-adaptive.bin"), [1, 1, 1, 0, 0, 0]);
+    let saved = [1.5474764, 1.5533133, 1.5339837, 0.5777806, 0.59, 0.6118074];
+    for (price, saved) in world.controller.poll().prices().iter().zip(saved) {
+        assert!((price - saved).abs() < 0.03, "{price} was {saved}");
+    }
+    for id in world.spec.ids() {
+        let estimate = world.controller.queue_status(id).unwrap().estimate.unwrap();
+        assert!((estimate.rate - 0.24).abs() < 0.04 && estimate.rate_error < 0.04, "{estimate:?}");
+    }
+    let flows = world.play(5000, |_, openness| openness);
+    assert!((flows.iter().sum::<f32>() / 3.0 - 0.24).abs() < 0.02, "{flows:?}");
+}
+
+#[test]
+fn version_2_opens_whole() {
+    fn assert_whole<P: Persist<Q, L>>(policy: P, golden: &[u8]) {
+        let mut world = after(0, policy);
+        world.controller.restore(golden).unwrap();
+        assert_eq!(snapshot(&world.controller), golden);
+        assert!(world.play(5000, |_, openness| openness).iter().sum::<f32>() > 0.3);
+    }
+    assert_whole(probabilistic(), include_bytes!("golden/v2-probabilistic.bin"));
+    assert_whole(threshold(), include_bytes!("golden/v2-threshold.bin"));
+    assert_whole(Adaptive::new(), include_bytes!("golden/v2-adaptive.bin"));
+}
+
+#[test]
+fn tmp_write() {
+    std::fs::write(
+        "golden/v2-probabilistic.bin",
+        snapshot(&after(5000, probabilistic()).controller),
+    )
+    .unwrap();
+    std::fs::write("golden/v2-threshold.bin", snapshot(&after(5000, threshold()).controller))
+        .unwrap();
+    std::fs::write("golden/v2-adaptive.bin", snapshot(&after(5000, Adaptive::new()).controller))
+        .unwrap();
+}

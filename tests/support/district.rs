@@ -1,0 +1,96 @@
+//! A market with counts, delays and impatience, driven through the kernel's own calls.
+
+use std::collections::VecDeque;
+
+use controller::{Adaptive, AdaptiveController, ArrivalKind};
+
+use super::markets::{L, Q, Side, Spec};
+
+/// How one queue's parties behave.
+#[derive(Clone, Copy, Debug)]
+pub struct Parties {
+    /// At the start price, of which the rate is a power.
+    pub rate: f32,
+    pub elasticity: f32,
+    pub delay: usize,
+    /// They come this many at a time.
+    pub group: u32,
+    pub giving_up: f32,
+}
+
+pub struct District {
+    pub spec: Spec,
+    pub parties: Vec<Parties>,
+    pub controller: AdaptiveController<Q, L>,
+    /// How far each level swings over 1,440 slots.
+    pub swing: f32,
+    dice: fastrand::Rng,
+    coming: Vec<VecDeque<u32>>,
+}
+
+impl District {
+    pub const RIDERS: Parties =
+        Parties { rate: 5.0, elasticity: -2.0, delay: 0, group: 1, giving_up: 0.0 };
+    pub const DRIVERS: Parties = Parties { elasticity: 1.5, ..Self::RIDERS };
+
+    /// Each type of rider is linked to one type of driver.
+    pub fn spec(riders: usize, seed: u64) -> Spec {
+        let links: Vec<_> = (0..riders).map(|rider| (rider, 0)).collect();
+        let mut spec =
+            Spec { arrivals: ArrivalKind::Counts, holding_cost: 0.1, seed, ..Spec::plain(&links) };
+        for (queue, side) in spec.queues.iter_mut().enumerate() {
+            let (lowest, highest, start) =
+                if queue < riders { (8.0, 40.0, 18.0) } else { (2.0, 20.0, 9.0) };
+            *side = Side { lowest, highest, start_price: Some(start), ..side.clone() };
+        }
+        spec
+    }
+
+    pub fn new(spec: Spec, parties: &[Parties]) -> Self {
+        Self {
+            controller: spec.build(Adaptive::new()),
+            dice: fastrand::Rng::with_seed(spec.seed),
+            coming: parties.iter().map(|parties| vec![0; parties.delay].into()).collect(),
+            parties: parties.to_vec(),
+            swing: 0.0,
+            spec,
+        }
+    }
+
+    /// Returns the mean profit a slot, with each match at the prices of its slot.
+    pub fn play(&mut self, slots: u32) -> f32 {
+        let mut profit = 0.0;
+        for _ in 0..slots {
+            let prices = self.controller.poll().prices().to_vec();
+            let arrivals: Vec<u32> = (0..prices.len()).map(|queue| self.arrivals(queue)).collect();
+            let matches = self.controller.step(&arrivals).unwrap();
+            for ([rider, driver], &pairs) in self.spec.ends().zip(matches.per_link()) {
+                profit += f64::from(pairs as f32 * (prices[rider] - prices[driver]));
+            }
+            for (queue, parties) in self.parties.iter().enumerate() {
+                let waiting = self.controller.waiting()[queue];
+                profit -= f64::from(self.spec.holding_cost * waiting as f32);
+                if parties.giving_up > 0.0 {
+                    let left = (0..waiting).filter(|_| self.dice.f32() < parties.giving_up).count();
+                    self.controller.cancel(self.spec.id(queue), left as u32).unwrap();
+                }
+            }
+        }
+        (profit / f64::from(slots)) as f32
+    }
+
+    fn arrivals(&mut self, queue: usize) -> u32 {
+        let (parties, quote) =
+            (self.parties[queue], self.controller.poll().iter().nth(queue).unwrap());
+        let angle = (self.controller.status().slot % 1440) as f32 / 1440.0 * std::f32::consts::TAU;
+        let answer =
+            (quote.price / self.spec.queues[queue].start_price.unwrap()).powf(parties.elasticity);
+        let mean = parties.rate * answer * (1.0 + self.swing * (angle + queue as f32).sin());
+        let (mut groups, mut time) = (0, -(1.0 - self.dice.f32()).ln());
+        while !quote.closed && time < mean / parties.group as f32 {
+            (groups, time) = (groups + 1, time - (1.0 - self.dice.f32()).ln());
+        }
+        self.coming[queue].push_back(groups * parties.group);
+        self.coming[queue].pop_front().unwrap()
+    }
+}
