@@ -64,16 +64,3 @@ fn version_2_opens_whole() {
     assert_whole(threshold(), include_bytes!("golden/v2-threshold.bin"));
     assert_whole(Adaptive::new(), include_bytes!("golden/v2-adaptive.bin"));
 }
-
-#[test]
-fn tmp_write() {
-    std::fs::write(
-        "golden/v2-probabilistic.bin",
-        snapshot(&after(5000, probabilistic()).controller),
-    )
-    .unwrap();
-    std::fs::write("golden/v2-threshold.bin", snapshot(&after(5000, threshold()).controller))
-        .unwrap();
-    std::fs::write("golden/v2-adaptive.bin", snapshot(&after(5000, Adaptive::new()).controller))
-        .unwrap();
-}

@@ -9,7 +9,7 @@ use crate::math::Bound;
 /// The first variances of the steepness's logarithm and of the bend. Wider ones learn odd curves
 /// sooner, and are noisier on ordinary ones.
 const STEEPNESS_PRIOR: f32 = 0.15;
-const BEND_PRIOR: f32 = 0.1;
+const BEND_PRIOR: f32 = 0.05;
 /// The variance of real bends, from constant elasticity to a straight line. A prior as wide costs
 /// profit, but a stated error must allow for it.
 const REAL_BENDS: f32 = 0.5;
@@ -161,7 +161,7 @@ impl Slope {
         // Where the markup is wide for its place in the range, the curve must turn sharply nearby.
         let flatness =
             (1.0 / (self.response.steepness * self.response.centre.at_least(0.1))).within(1.0, 3.0);
-        let room = 4.0 * BEND_PRIOR * (flatness * flatness) * (flatness * flatness);
+        let room = 8.0 * BEND_PRIOR * (flatness * flatness) * (flatness * flatness);
         self.expect_bend(room.at_most(BEND_PRIOR + BEND_RIPENING / (lesson.level_variance + 1e-9)));
 
         let news = [mean - self.absorbed[0], 0.5 * square - self.absorbed[1]];
