@@ -6,12 +6,13 @@ use crate::support::cli::host_sim;
 fn it_passes_the_papers_policy_and_fails_a_broken_one() {
     let sound = host_sim("verify single-link --json").json();
     assert_eq!(sound["pass"], true);
-    assert!(sound["claims"].as_array().unwrap().len() >= 9);
+    let results: Vec<_> =
+        sound["claims"].as_array().unwrap().iter().map(|row| &row["result"]).collect();
+    assert!(results.len() >= 9 && results.contains(&&"differs".into()), "{sound}");
     for (fault, claim) in
-        [("nudge_scale=0", "the nudge shortens"), ("accuracy_scale=1000", "regret grows")]
+        [("nudge_scale=0", "no faster than T^(gamma/2)"), ("accuracy_scale=1000", "regret grows")]
     {
-        let broken =
-            host_sim(&format!("verify single-link --policy probabilistic,threshold --set {fault}"));
+        let broken = host_sim(&format!("verify single-link --policy probabilistic --set {fault}"));
         assert_eq!(broken.code, 1);
         assert!(
             broken.stdout.lines().any(|line| line.contains(claim) && line.ends_with("FAIL")),

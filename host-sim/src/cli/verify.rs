@@ -9,6 +9,7 @@ use serde_json::json;
 use super::options::Options;
 use super::outputs::Outputs;
 use super::{Console, FAILED, SUCCESS};
+use crate::experiment::PolicyKind;
 use crate::output::csv;
 use crate::output::results::wrapped;
 use crate::scenario::Scenario;
@@ -44,7 +45,11 @@ pub(super) fn verify(args: &VerifyArgs, console: &mut Console<'_>) -> Result<u8>
         console.print_json(&json!({"seed": args.options.seed, "pass": is_passed, "claims": found.claims, "remarks": found.remarks}))?;
     } else if args.outputs.wants_table() {
         let remarks: String = found.remarks.iter().map(|remark| wrapped(remark) + "\n").collect();
-        console.print(format_args!("{}\n{remarks}{}\n", found.table(), found.verdict()))?;
+        console.print(format_args!(
+            "{}\n{remarks}{}\n",
+            found.table(),
+            wrapped(&found.verdict())
+        ))?;
     }
     let outcomes = || found.comparisons.iter().flatten().map(|outcome| (outcome, None));
     files.write(
@@ -64,6 +69,10 @@ fn of_market(
     ensure!(options.runs >= LEAST_RUNS, "verify needs at least {LEAST_RUNS} runs");
     let (mut policies, left_out) = options.policies(&[scenario])?;
     policies.retain(|policy| !options.policy.is_empty() || policy.is_kernels());
+    // It is the same learner without the nudge, which the nudge is measured against.
+    if policies.contains(&PolicyKind::Probabilistic) && !policies.contains(&PolicyKind::Threshold) {
+        policies.push(PolicyKind::Threshold);
+    }
     left_out.iter().filter(|entry| entry.kind.is_kernels()).for_each(|reason| console.note(reason));
     let experiments = options.experiments(scenario, &policies, args.outputs.report.is_some())?;
     let reads_growth = policies.iter().any(|policy| policy.is_papers());

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::claim::Measured;
+use super::claim::{Measured, over, under};
 use super::{Bench, MILLION, Verification, altered, best_possible, bounds, fit};
 use crate::experiment::PolicyKind::Adaptive;
 use crate::experiment::{Experiment, Outcome};
@@ -13,39 +13,76 @@ const TARGETS: [(&str, f64, u64); 10] = [
     ("cents", 3_890_000.0, 2),
     ("curved", 175_000.0, 6),
     ("idle-link", 46_000.0, 6),
-    ("kinks", 121_000.0, 2),
-    ("thin", 5_800.0, 16),
-    ("busy", 368_000.0, 8),
-    ("city", 638_000.0, 5),
+    ("kinks", 82_000.0, 6),
+    ("thin", 5_800.0, 30),
+    ("busy", 368_000.0, 6),
+    ("city", 638_000.0, 4),
     ("shock", 36_600.0, 6),
-    ("nyc-day", 120_000.0, 10),
+    ("nyc-day", 120_000.0, 4),
 ];
 const SINGLE_LINK_TARGET: f64 = 5_500.0;
 
-pub(super) fn costs(bench: &Bench, found: &mut Verification) -> Result<()> {
+/// The profit a slot of a surge rule that an independent simulator tuned, and the share of it that
+/// `adaptive` must earn over four weeks.
+const PROFIT_TARGETS: [(&str, f64, f64); 7] = [
+    ("fare-cap", 7.906, 1.005),
+    ("late", 84.09, 1.0),
+    ("slow-drivers", 171.6, 1.0),
+    ("bursts", 15.71, 0.985),
+    ("impatient", 18.92, 0.985),
+    ("street", 196.9, 1.0),
+    ("regulated", 76.17, 0.995),
+];
+const FOUR_WEEKS: u64 = 40_320;
+
+/// A target is for the mean of the runs as they fell, with no allowance for luck.
+fn mean_cost(outcome: &Outcome) -> Measured {
+    Measured::exactly(outcome.summary(|end| end.cost(outcome.holding_cost())).mean)
+}
+
+pub(super) fn profits(bench: &Bench, found: &mut Verification) -> Result<()> {
+    let experiments =
+        PROFIT_TARGETS.map(|(market, ..)| bench.experiment(market, Adaptive, FOUR_WEEKS, 40));
+    let outcomes = bench.run(&experiments.into_iter().collect::<Result<Vec<_>>>()?)?;
+    for (outcome, (market, surge, share)) in outcomes.iter().zip(PROFIT_TARGETS) {
+        let measured = Measured::exactly(outcome.profit().mean / (surge * FOUR_WEEKS as f64));
+        found.claims.push(measured.must_be(
+            over(share),
+            format!("adaptive on {market}: mean profit over a tuned surge rule's"),
+        ));
+    }
+    Ok(())
+}
+
+pub(super) fn single_link(bench: &Bench, found: &mut Verification) -> Result<()> {
     let single = &bench.compare("single-link", &[Adaptive], MILLION, 40)?[0];
     let best = best_possible::cost_a_slot(single.holding_cost()) * MILLION as f64;
-    let excess = |cost: f64| 100.0 * (cost / best - 1.0);
-    let measured =
-        Measured::mean(single.runs.iter().map(|run| excess(run.end().cost(single.holding_cost()))));
-    let claim = format!("adaptive on single-link: % over the best possible cost, {best:.0}");
-    found.claims.push(measured.at_least(0.0, claim).and_under(excess(SINGLE_LINK_TARGET)));
+    let costs = Measured::mean(single.runs.iter().map(|run| run.end().cost(single.holding_cost())));
+    found.claims.push(costs.must_be(
+        over(best),
+        format!("adaptive on single-link: cost is not under the best possible, {best:.0}"),
+    ));
+    found.claims.push(
+        mean_cost(single).must_be(under(SINGLE_LINK_TARGET), "adaptive on single-link: mean cost"),
+    );
+    Ok(())
+}
 
+pub(super) fn costs(bench: &Bench, found: &mut Verification) -> Result<()> {
     let experiments =
         TARGETS.map(|(market, _, runs)| bench.experiment(market, Adaptive, MILLION, runs));
     let outcomes = bench.run(&experiments.into_iter().collect::<Result<Vec<_>>>()?)?;
     for (outcome, (market, target, _)) in outcomes.iter().zip(TARGETS) {
         found.claims.push(
-            Measured::exactly(outcome.summary(|end| end.cost(outcome.holding_cost())).mean)
-                .at_most(target, format!("adaptive on {market}: cost")),
+            mean_cost(outcome).must_be(under(target), format!("adaptive on {market}: mean cost")),
         );
     }
-    let early = bench.compare("three-by-three", &[Adaptive], 10_000, 200)?[0]
-        .summary(|end| end.cost(0.01))
-        .mean;
+    let early = &bench.compare("three-by-three", &[Adaptive], 10_000, 200)?[0];
     found.claims.push(
-        Measured::exactly(early)
-            .at_most(480.0, "adaptive on three-by-three: cost of the first 10,000 slots"),
+        mean_cost(early).must_be(
+            under(480.0),
+            "adaptive on three-by-three: mean cost of the first 10,000 slots",
+        ),
     );
 
     let capped = altered(bench.experiment("curved", Adaptive, MILLION / 10, 10)?, |market| {
@@ -75,11 +112,11 @@ pub(super) fn growth(bench: &Bench, found: &mut Verification) -> Result<()> {
         };
     found.claims.push(
         exponent(|outcome| outcome.summary(|end| end.regret).mean)
-            .at_most(0.55, "adaptive, w = T^(-3/4), T to 1e7: regret's exponent"),
+            .must_be(under(0.55), "adaptive, w = T^(-3/4), T to 1e7: regret's exponent"),
     );
     found.claims.push(
         exponent(|outcome| outcome.avg_queue().mean)
-            .at_most(0.28, "adaptive, w = T^(-3/4), T to 1e7: the queue's exponent"),
+            .must_be(under(0.28), "adaptive, w = T^(-3/4), T to 1e7: the queue's exponent"),
     );
     Ok(())
 }

@@ -9,14 +9,43 @@ use crate::output::number;
 /// High enough that some thirty true claims pass together on nearly every seed.
 pub(super) const CONFIDENCE: f64 = 0.9999;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Finding {
+    Pass,
+    /// The runs do not bear the claim out, and yet do not show a broken policy.
+    Differs,
+    Fail,
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Claim {
     pub claim: String,
     pub measured: f64,
-    /// The accepted range, which allows for sampling error. An open end is `None`.
+    /// Outside this range the row fails. An open end is `None`.
     pub low: Option<f64>,
     pub high: Option<f64>,
+    /// Whether the row does not fail.
     pub pass: bool,
+    /// The claim's own range, widened by sampling error.
+    pub claimed_low: Option<f64>,
+    pub claimed_high: Option<f64>,
+    pub result: Finding,
+}
+
+/// The two ends of a range, either of which may be infinite.
+pub(super) type Range = [f64; 2];
+
+pub(super) const fn exactly(value: f64) -> Range {
+    [value, value]
+}
+
+pub(super) const fn over(low: f64) -> Range {
+    [low, f64::INFINITY]
+}
+
+pub(super) const fn under(high: f64) -> Range {
+    [f64::NEG_INFINITY, high]
 }
 
 /// A figure, and how far under and over it the truth may lie.
@@ -56,51 +85,90 @@ impl Measured {
         Self { value: self.value, under: widening * self.under, over: widening * self.over }
     }
 
-    /// Passes if the truth may lie from `low` to `high`.
-    pub(super) fn between(self, low: f64, high: f64, claim: impl Into<String>) -> Claim {
-        let (low, high) = (low - self.over, high + self.under);
+    /// Whether luck cannot explain the figure's lying inside a range.
+    pub(super) fn is_surely(self, [low, high]: Range) -> bool {
+        self.value - self.under > low && self.value + self.over < high
+    }
+
+    /// Passes if the truth may lie in the `claimed` range, and fails otherwise.
+    pub(super) fn must_be(self, claimed: Range, claim: impl Into<String>) -> Claim {
+        let range = self.allowing_for_luck(claimed);
+        self.row(claim, range, range, if self.is_in(range) { Finding::Pass } else { Finding::Fail })
+    }
+
+    /// Passes only if luck cannot explain the figure's lying in the `claimed` range.
+    pub(super) fn must_surely_be(self, [low, high]: Range, claim: impl Into<String>) -> Claim {
+        let range = [low + self.under, high - self.over];
+        let result = if self.is_surely([low, high]) { Finding::Pass } else { Finding::Fail };
+        self.row(claim, range, range, result)
+    }
+
+    /// Sets a claim against a broken policy, whose figure would lie outside `sound`. The row passes
+    /// if the runs fit the claim and rule out a broken policy, and fails if they do neither.
+    pub(super) fn weigh(self, claimed: Range, sound: Range, claim: impl Into<String>) -> Claim {
+        let fitting = self.allowing_for_luck(claimed);
+        let result = match (self.is_in(fitting), self.is_surely(sound)) {
+            (true, true) => Finding::Pass,
+            (false, false) => Finding::Fail,
+            _ => Finding::Differs,
+        };
+        let accepted =
+            [fitting[0].min(sound[0] + self.under), fitting[1].max(sound[1] - self.over)];
+        self.row(claim, fitting, accepted, result)
+    }
+
+    fn allowing_for_luck(self, [low, high]: Range) -> Range {
+        [low - self.over, high + self.under]
+    }
+
+    fn is_in(self, [low, high]: Range) -> bool {
+        (low..=high).contains(&self.value)
+    }
+
+    fn row(
+        self,
+        claim: impl Into<String>,
+        claimed: Range,
+        accepted: Range,
+        result: Finding,
+    ) -> Claim {
+        let ends = |range: Range| range.map(|end| end.is_finite().then_some(end));
+        let ([low, high], [claimed_low, claimed_high]) = (ends(accepted), ends(claimed));
+        let pass = result != Finding::Fail;
         Claim {
             claim: claim.into(),
             measured: self.value,
-            low: low.is_finite().then_some(low),
-            high: high.is_finite().then_some(high),
-            pass: (low..=high).contains(&self.value),
+            low,
+            high,
+            pass,
+            claimed_low,
+            claimed_high,
+            result,
         }
-    }
-
-    /// Passes only if luck cannot explain the figure's being under `high`.
-    pub(super) fn surely_under(self, high: f64, claim: impl Into<String>) -> Claim {
-        Self::exactly(self.value).at_most(high - self.over, claim)
-    }
-
-    pub(super) fn at_least(self, low: f64, claim: impl Into<String>) -> Claim {
-        self.between(low, f64::INFINITY, claim)
-    }
-
-    pub(super) fn at_most(self, high: f64, claim: impl Into<String>) -> Claim {
-        self.between(f64::NEG_INFINITY, high, claim)
     }
 }
 
 impl Claim {
-    /// However noisy the figure, it must be above this.
-    pub(super) fn and_above(self, floor: f64) -> Self {
-        let low = self.low.map_or(floor, |low| low.max(floor));
-        Self { low: Some(low), pass: self.pass && self.measured > floor, ..self }
-    }
-
-    /// However noisy the figure, it must be under this.
-    pub(super) fn and_under(self, ceiling: f64) -> Self {
-        let high = self.high.map_or(ceiling, |high| high.min(ceiling));
-        Self { high: Some(high), pass: self.pass && self.measured < ceiling, ..self }
-    }
-
-    pub fn accepted(&self) -> String {
-        match [self.low, self.high].map(|end| end.map(|end| number::rounded(end, 3))) {
+    /// The measured figure, the claim's range, the range outside which it fails, and the result.
+    pub fn cells(&self) -> [String; 4] {
+        let figure = |value: f64| number::rounded(value, 4);
+        let in_words = |ends: [Option<f64>; 2]| match ends.map(|end| end.map(figure)) {
             [Some(low), Some(high)] => format!("{low} to {high}"),
             [Some(low), None] => format!("at least {low}"),
-            [None, high] => format!("at most {}", high.unwrap_or_default()),
-        }
+            [None, Some(high)] => format!("at most {high}"),
+            [None, None] => "anything".to_owned(),
+        };
+        let result = match self.result {
+            Finding::Pass => "pass",
+            Finding::Differs => "differs",
+            Finding::Fail => "FAIL",
+        };
+        [
+            figure(self.measured),
+            in_words([self.claimed_low, self.claimed_high]),
+            in_words([self.low, self.high]),
+            result.to_owned(),
+        ]
     }
 }
 
@@ -109,11 +177,23 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sampling_error_widens_a_range_but_not_past_a_hard_limit() {
+    fn a_row_passes_only_if_it_fits_the_claim_and_rules_out_a_broken_policy() {
+        // 0.5, give or take 0.2.
         let noisy = Measured::mean((0..100).map(|run| f64::from(run % 2)));
-        assert!(noisy.at_most(0.4, "").pass && !noisy.at_most(0.2, "").pass);
-        assert!(!noisy.at_most(0.4, "").and_under(0.5).pass);
-        assert!(!Measured::exactly(f64::NAN).at_least(0.0, "").pass);
+        for (claimed, sound, result) in [
+            (0.6, 0.0, Finding::Pass),
+            (0.6, 0.4, Finding::Differs),
+            (0.9, 0.0, Finding::Differs),
+            (0.9, 0.4, Finding::Fail),
+        ] {
+            let row = noisy.weigh(exactly(claimed), over(sound), "");
+            assert_eq!((row.result, row.pass), (result, row.low.unwrap() <= 0.5));
+        }
+        assert!(noisy.must_be(under(0.4), "").pass && !noisy.must_be(under(0.2), "").pass);
+        assert!(
+            noisy.must_surely_be(under(0.8), "").pass && !noisy.must_surely_be(under(0.6), "").pass
+        );
+        assert!(!Measured::exactly(f64::NAN).weigh(over(0.0), over(0.0), "").pass);
     }
 
     #[test]

@@ -13,14 +13,6 @@ pub(super) fn line(points: impl IntoIterator<Item = (f64, f64)>) -> (f64, f64) {
     (mean_y - slope * mean_x, slope)
 }
 
-/// The root mean square of the points' distances from their line.
-pub(super) fn scatter(points: impl IntoIterator<Item = (f64, f64)>) -> f64 {
-    let points: Vec<(f64, f64)> = points.into_iter().collect();
-    let (intercept, slope) = line(points.iter().copied());
-    let squares: f64 = points.iter().map(|(x, y)| (y - intercept - slope * x).powi(2)).sum();
-    (squares / points.len() as f64).sqrt()
-}
-
 /// The power of time that a figure follows over the run's last two decades.
 pub(super) fn exponent(run: &Run, figure: impl Fn(&Point) -> f64) -> f64 {
     let late = run.points.iter().filter(|point| point.slots >= run.end().slots / 100);
@@ -45,9 +37,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn scatter_is_measured_from_the_line_and_not_from_the_mean() {
+    fn a_line_is_found_through_a_zigzag() {
         let zigzag = [0.5, -0.5, -0.5, 0.5];
         let points = (0..4).map(|x| (x as f64, 3.0 + 2.0 * x as f64 + zigzag[x]));
-        assert_eq!((line(points.clone()), scatter(points)), ((3.0, 2.0), 0.5));
+        assert_eq!(line(points), (3.0, 2.0));
     }
 }

@@ -1,10 +1,13 @@
 //! Checks claims by simulation.
 //!
 //! Each range is the claim's own figure, widened by the sampling error of the runs in hand.
+//! `docs/verification.md` says what each result means.
 
 mod adaptive;
 mod best_possible;
 mod bounds;
+#[cfg(test)]
+mod breakages;
 mod claim;
 mod fit;
 mod paper;
@@ -16,13 +19,12 @@ use indicatif::ProgressBar;
 
 use crate::experiment::{self, Experiment, Outcome, PolicyKind};
 use crate::fluid::World;
-use crate::output::number;
 use crate::output::table::Table;
 use crate::scenario::{Scenario, built_in};
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
 pub use bounds::of_market;
-pub use claim::Claim;
+pub use claim::{Claim, Finding};
 
 const MILLION: u64 = 1_000_000;
 
@@ -42,23 +44,25 @@ impl Verification {
     }
 
     pub fn table(&self) -> Table {
-        let mut table = Table::new(&["claim", "measured", "accepted", "result"], 1);
-        table.rows.extend(self.claims.iter().map(|claim| {
-            let result = if claim.pass { "pass" } else { "FAIL" };
-            vec![
-                claim.claim.clone(),
-                number::rounded(claim.measured, 3),
-                claim.accepted(),
-                result.to_owned(),
-            ]
-        }));
+        let mut table =
+            Table::new(&["claim", "measured", "fits the claim", "does not fail", "result"], 1);
+        let row = |claim: &Claim| [claim.claim.clone()].into_iter().chain(claim.cells()).collect();
+        table.rows.extend(self.claims.iter().map(row));
         table
     }
 
     pub fn verdict(&self) -> String {
-        match self.failures() {
-            0 => format!("All {} checks pass.", self.claims.len()),
-            failures => format!("{failures} of {} checks FAIL.", self.claims.len()),
+        let count =
+            |result: Finding| self.claims.iter().filter(|claim| claim.result == result).count();
+        let (all, differing) = (self.claims.len(), count(Finding::Differs));
+        let meaning = "A row that differs is not borne out by these runs, though they show no broken policy either.";
+        match (self.failures(), differing) {
+            (0, 0) => format!("All {all} checks pass."),
+            (0, _) => format!(
+                "{} of {all} checks pass, {differing} differ and none fails. {meaning}",
+                all - differing
+            ),
+            (failures, _) => format!("{failures} of {all} checks FAIL."),
         }
     }
 }
@@ -68,6 +72,8 @@ struct Bench {
     seed: u64,
     tuning: Tuning,
     progress: ProgressBar,
+    /// Changes each experiment before it runs. Tests break policies with it.
+    meddle: Box<dyn Fn(&mut Experiment)>,
 }
 
 type Check = fn(&Bench, &mut Verification) -> Result<()>;
@@ -81,14 +87,17 @@ const CHECKS: &[(Check, u64)] = &[
     (paper::lower_bound, 64),
     (paper::sensitivity, 112),
     (paper::estimate_first, 105),
-    (adaptive::costs, 106),
+    (adaptive::single_link, 40),
+    (adaptive::costs, 76),
     (adaptive::growth, 260),
+    (adaptive::profits, 6),
 ];
 
 pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {
     let progress =
         crate::progress::bar(CHECKS.iter().map(|check| check.1 * MILLION).sum(), "verifying");
-    let (bench, mut found) = (Bench { seed, tuning, progress }, Verification::default());
+    let (bench, mut found) =
+        (Bench { seed, tuning, progress, meddle: Box::new(|_| ()) }, Verification::default());
     CHECKS.iter().try_for_each(|(check, _)| check(&bench, &mut found))?;
     Ok(found)
 }
@@ -117,7 +126,9 @@ impl Bench {
     }
 
     fn run(&self, experiments: &[Experiment]) -> Result<Vec<Outcome>> {
-        experiment::run_all(experiments, &self.progress).into_iter().collect()
+        let mut experiments = experiments.to_vec();
+        experiments.iter_mut().for_each(&self.meddle);
+        experiment::run_all(&experiments, &self.progress).into_iter().collect()
     }
 
     fn compare(

@@ -6,7 +6,7 @@ use crate::math::Bound;
 use crate::table::Table;
 
 /// A toll keeps this many times the parties waiting whose shift would just cover it.
-const CAUTION: f32 = 1.3;
+const CAUTION: f32 = 1.9;
 
 #[derive(Clone, Debug)]
 pub(super) struct Tolls<const Q: usize, const L: usize> {
