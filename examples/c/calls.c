@@ -103,6 +103,58 @@ static void snapshots(Pricing *pricing) {
   GIVES(CORRUPT_SNAPSHOT, pricing_restore(pricing, snapshot, bytes));
 }
 
+#ifndef RELEASED_HEADER
+static void terms_and_carrying(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  uint8_t snapshot[PRICING_SMALL_BYTES];
+  size_t bytes;
+  Pricing *pricing;
+  PricingMarket market = pairs(1);
+  side[0].price_step = 0.01f;
+  PricingRails rails[2] = {{.max_change = 0.001f}, {.always_open = true}};
+  PricingTerms terms = {rails, 1, .hold = 3, .match_value = 0.5f};
+  GIVES(WRONG_LENGTH, pricing_create_adaptive_with(memory, sizeof memory, &market, &terms, 0, &pricing));
+  terms.rail_count = 2;
+  GIVES(MAX_CHANGE, pricing_create_adaptive_with(memory, sizeof memory, &market, &terms, 0, &pricing));
+  rails[0].max_change = 0.02f;
+  GIVES(RAIL_UNSUPPORTED, pricing_create_threshold_with(memory, sizeof memory, &market, &terms, 0, &pricing));
+  GIVES(MATCH_VALUE, pricing_create_probabilistic_with(memory, sizeof memory, &market, &(PricingTerms){.match_value = NAN}, 0, &pricing));
+  GIVES(OK, pricing_create_adaptive_with(memory, sizeof memory, &market, &terms, 0, &pricing));
+
+  int32_t cents[2], last = 100;
+  uint32_t matched[1];
+  for (int slot = 1; slot <= 30; slot++) {
+    GIVES(OK, pricing_step(pricing, (uint32_t[]){1, 0}, 2, matched, 1, NULL));
+    GIVES(OK, pricing_cancel(pricing, 0, slot % 2 == 0));
+    GIVES(OK, pricing_poll_steps(pricing, cents, 2));
+    assert(abs(cents[0] - last) <= (slot % 3 == 0 ? 2 : 0) || cents[0] == 200);
+    last = cents[0] == 200 ? last : cents[0];
+  }
+  assert(last > 100);
+  PricingHabits habits;
+  GIVES(OK, pricing_habits(pricing, 0, &habits));
+  assert(habits.price_elasticity < 0 && habits.giving_up > 0);
+
+  GIVES(OK, pricing_reseed(pricing, 7));
+  GIVES(OK, pricing_save(pricing, snapshot, sizeof snapshot, &bytes));
+  GIVES(OK, pricing_set_holding_cost(pricing, 0.25f));
+  GIVES(OK, pricing_restore_keeping_settings(pricing, snapshot, bytes));
+  PricingStatus status;
+  GIVES(OK, pricing_status(pricing, &status));
+  assert(status.holding_cost == 0.25f);
+
+  market = pairs(2);
+  int32_t origins[4] = {PRICING_NEW_QUEUE, 0, 0, 1};
+  GIVES(ORIGIN, pricing_carry_over(memory, sizeof memory, &market, NULL, 0, snapshot, bytes, origins, 4, &pricing));
+  origins[3] = PRICING_NEW_QUEUE;
+  GIVES(OK, pricing_carry_over(memory, sizeof memory, &market, NULL, 0, snapshot, bytes, origins, 4, &pricing));
+  PricingQueueStatus queue;
+  GIVES(OK, pricing_queue_status(pricing, 1, &queue));
+  GIVES(OK, pricing_poll_steps(pricing, origins, 4));
+  assert(queue.waiting == 15 && origins[0] == PRICING_NO_STEPS);
+}
+#endif
+
 int main(void) {
   static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
   PricingMarket market = pairs(1);
@@ -113,6 +165,9 @@ int main(void) {
   slots(pricing);
   operations(pricing);
   snapshots(pricing);
+#ifndef RELEASED_HEADER
+  terms_and_carrying();
+#endif
   assert(strcmp(pricing_message(PRICING_CODE_NULL_POINTER), "a pointer is null") == 0);
   assert(strcmp(pricing_message(-1), "unknown code") == 0);
 }

@@ -77,7 +77,7 @@ impl From<Error> for PricingCode {
 
 /// Runs a call's body, and turns its result into a code.
 pub(crate) fn coded(body: impl FnOnce() -> Result<(), PricingCode>) -> PricingCode {
-    body().err().unwrap_or(PricingCode::Ok)
+    crate::exceptions::held(body).err().unwrap_or(PricingCode::Ok)
 }
 
 /// A code in words. The text is static, and never null.

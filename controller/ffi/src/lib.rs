@@ -10,6 +10,7 @@
 mod calls;
 mod code;
 mod create;
+mod exceptions;
 mod handle;
 mod kernel;
 mod pointers;

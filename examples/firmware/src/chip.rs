@@ -59,7 +59,7 @@ fn free_stack() -> impl Iterator<Item = *mut u32> {
 }
 
 #[inline(never)]
-pub fn run(kernel: &mut dyn Kernel, buffer: &mut [u8]) -> ! {
+pub fn run(market: &controller::Builder<'_>, kernel: &mut dyn Kernel, buffer: &mut [u8]) -> ! {
     let kernel = black_box(kernel);
     let Some(mut timer) = cortex_m::Peripherals::take().map(|core| core.SYST) else { exit(false) };
     timer.set_clock_source(SystClkSource::Core);
@@ -80,10 +80,10 @@ pub fn run(kernel: &mut dyn Kernel, buffer: &mut [u8]) -> ! {
             (total, worst, slot) = (total + slot, worst.max(slot), 0);
         }
     };
-    let mut is_sound = kernel.install();
+    let mut is_sound = kernel.install(market);
     let first = play(kernel, 1, &mut timed);
     let saved = kernel.save(buffer);
-    is_sound &= kernel.install() && kernel.restore(buffer);
+    is_sound &= kernel.install(market) && kernel.restore(buffer);
     let second = play(kernel, 2, &mut timed);
     // SAFETY: as above.
     let stack =

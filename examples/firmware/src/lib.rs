@@ -5,7 +5,7 @@
 #[cfg(target_os = "none")]
 pub mod chip;
 
-use controller::{Builder, Controller, Link, Persist, Queue};
+use controller::{Builder, Controller, Link, Persist, Queue, QueueId};
 
 pub const QUEUES: usize = 6;
 pub const LINKS: usize = 7;
@@ -26,18 +26,26 @@ const PAIRS: [Link; LINKS] = [
 ];
 pub const MARKET: Builder<'_> = Builder::new(&SIDE, &SIDE, &PAIRS).holding_cost(0.01).seed(1);
 
+/// The same within every rail, which only the adaptive policy honours.
+pub const RAILED_MARKET: Builder<'_> = {
+    const RIDERS: [Queue; 3] = [Queue::priced(0.0, 2.0).price_step(0.01).max_change(0.2); 3];
+    const DRIVERS: [Queue; 3] = [Queue::priced(0.0, 2.0).max_change(0.2).always_open(); 3];
+    Builder::new(&RIDERS, &DRIVERS, &PAIRS).holding_cost(0.01).match_value(0.1).hold(2).seed(1)
+};
+
 /// The calls that are measured. An image with an idle one shows what the rest costs.
 pub trait Kernel {
-    fn install(&mut self) -> bool;
+    fn install(&mut self, market: &Builder<'_>) -> bool;
     fn poll(&self) -> &[f32];
     fn step(&mut self, arrivals: &[u32]) -> &[u32];
+    fn cancel_one(&mut self, queue: QueueId) -> bool;
     fn save(&self, buffer: &mut [u8]) -> usize;
     fn restore(&mut self, snapshot: &[u8]) -> bool;
 }
 
 impl<P: Persist<QUEUES, LINKS>> Kernel for Controller<P, QUEUES, LINKS> {
-    fn install(&mut self) -> bool {
-        MARKET.install(self).is_ok()
+    fn install(&mut self, market: &Builder<'_>) -> bool {
+        market.install(self).is_ok()
     }
 
     fn poll(&self) -> &[f32] {
@@ -46,6 +54,10 @@ impl<P: Persist<QUEUES, LINKS>> Kernel for Controller<P, QUEUES, LINKS> {
 
     fn step(&mut self, arrivals: &[u32]) -> &[u32] {
         self.step(arrivals).map_or(&[], |matches| matches.per_link())
+    }
+
+    fn cancel_one(&mut self, queue: QueueId) -> bool {
+        self.cancel(queue, 1).is_ok()
     }
 
     fn save(&self, buffer: &mut [u8]) -> usize {
@@ -67,6 +79,15 @@ pub fn play(
     let (mut dice, mut hash) = (seed, 0u32);
     let mut mix = |word: u32| hash = (hash ^ word).wrapping_mul(16_777_619).rotate_left(5);
     for _ in 0..HALF {
+        // In about a fifth of the slots a party of one queue gives up, if any is waiting there.
+        let place = (dice >> 20 & 3) as usize;
+        if dice >> 24 & 3 == 0 && place < 3 {
+            let queue =
+                if dice >> 26 & 1 == 0 { QueueId::Customer(place) } else { QueueId::Server(place) };
+            let mut has_left = false;
+            timed(false, &mut || has_left = kernel.cancel_one(queue));
+            mix(has_left.into());
+        }
         timed(false, &mut || _ = core::hint::black_box(kernel.poll()));
         let mut arrivals = [0; QUEUES];
         for (queue, (arrival, price)) in arrivals.iter_mut().zip(kernel.poll()).enumerate() {

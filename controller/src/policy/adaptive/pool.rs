@@ -69,10 +69,11 @@ impl Group {
 
     /// What a customer and a server cost for each slot that they wait.
     pub(super) fn costs(&self, holding_cost: f32) -> [f32; 2] {
-        [0, 1].map(|side| {
-            (holding_cost + self.losses[side] / (self.rates[side] + 1e-20))
-                .at_least(0.1 * holding_cost)
-        })
+        // A party that is worth less than nothing gains by leaving, though never all that it costs.
+        let cost = |loss: f32, rate: f32| {
+            (holding_cost + loss / (rate + 1e-20)).at_least(0.1 * holding_cost)
+        };
+        [cost(self.losses[0], self.rates[0]), cost(self.losses[1], self.rates[1])]
     }
 
     /// How far quicker queues and giving up will have undone an imbalance by the time that parties

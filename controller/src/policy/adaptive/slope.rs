@@ -215,7 +215,8 @@ impl Slope {
 
     /// Notes the prices of a block that the level has learned from.
     pub(super) fn absorb(&mut self, lesson: &Lesson<'_>, dither: f32) {
-        let [mean, square] = [1, 2].map(|power| lesson.mean(lesson.tally.exposure[power]));
+        let (mean, square) =
+            (lesson.mean(lesson.tally.exposure[1]), lesson.mean(lesson.tally.exposure[2]));
         let spread = square + self.absorbed[0] * (self.absorbed[0] - 2.0 * mean);
         self.spread += (lesson.expected()[1] / 1000.0).within(0.002, 0.1) * (spread - self.spread);
         for (absorbed, seen) in self.absorbed.iter_mut().zip([mean, 0.5 * square, dither]) {

@@ -10,5 +10,5 @@ fn main() -> ! {
     static mut PRICING: AdaptiveController<QUEUES, LINKS> =
         AdaptiveController::new(Adaptive::new());
     static mut BUFFER: [u8; SNAPSHOT_BYTES] = [0; SNAPSHOT_BYTES];
-    firmware::chip::run(PRICING, BUFFER)
+    firmware::chip::run(&firmware::RAILED_MARKET, PRICING, BUFFER)
 }

@@ -26,6 +26,8 @@ fn call_all<P: Persist<Q, L>, const Q: usize, const L: usize>(pricing: &mut Cont
     unknown(unknown(&mut *pricing).set_max_queue(queue, unknown(None)).ok());
     unknown(unknown(&mut *pricing).set_holding_cost(unknown(0.0)).ok());
     unknown(unknown(&mut *pricing).restore(unknown(&[][..])).ok());
+    unknown(unknown(&mut *pricing).restore_keeping_settings(unknown(&[][..])).ok());
+    unknown(&mut *pricing).reseed(unknown(0));
     unknown(&mut *pricing).set_frozen(unknown(true));
     unknown(&mut *pricing).reset_learning();
 }
@@ -36,7 +38,11 @@ fn at_capacity<const Q: usize, const L: usize>() {
         (unknown(PaperSettings::experiment()), unknown(Adaptive::<Q, L>::new()));
     unknown(settings.slots_per_step());
     adaptive.tell(unknown(0), unknown);
-    call_all(unknown(&mut Controller::new(adaptive)));
+    adaptive.tell_shape(unknown(0), unknown, unknown(0.0));
+    let (market, mut pricing) =
+        (unknown::<Builder<'_>>(firmware::MARKET), Controller::new(adaptive));
+    unknown(market.carry_over(unknown(&mut pricing), unknown(&[][..]), unknown(&[][..])).ok());
+    call_all(unknown(&mut pricing));
     call_all(unknown(&mut Controller::new(Paper::<Q, L>::probabilistic(settings))));
 }
 

@@ -5,14 +5,14 @@ use std::env;
 use std::error::Error;
 
 use controller::{Adaptive, Paper, PaperSettings};
-use firmware::{Kernel, MARKET, play};
+use firmware::{Kernel, MARKET, RAILED_MARKET, play};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let words: Vec<String> = env::args().skip(1).collect();
     let [policy, hex] = &words[..] else { return Err("usage: host POLICY SNAPSHOT_HEX".into()) };
     let build = || -> Result<Box<dyn Kernel>, Box<dyn Error>> {
         Ok(match policy.as_str() {
-            "adaptive" => Box::new(MARKET.build(Adaptive::new())?),
+            "adaptive" => Box::new(RAILED_MARKET.build(Adaptive::new())?),
             "probabilistic" => {
                 Box::new(MARKET.build(Paper::probabilistic(PaperSettings::experiment()))?)
             }

@@ -8,7 +8,7 @@ use firmware::{Kernel, LINKS, QUEUES, SNAPSHOT_BYTES};
 struct Idle;
 
 impl Kernel for Idle {
-    fn install(&mut self) -> bool {
+    fn install(&mut self, _market: &controller::Builder<'_>) -> bool {
         true
     }
 
@@ -18,6 +18,10 @@ impl Kernel for Idle {
 
     fn step(&mut self, _arrivals: &[u32]) -> &[u32] {
         &[0; LINKS]
+    }
+
+    fn cancel_one(&mut self, _queue: controller::QueueId) -> bool {
+        false
     }
 
     fn save(&self, _buffer: &mut [u8]) -> usize {
@@ -32,5 +36,5 @@ impl Kernel for Idle {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     static mut BUFFER: [u8; SNAPSHOT_BYTES] = [0; SNAPSHOT_BYTES];
-    firmware::chip::run(&mut Idle, BUFFER)
+    firmware::chip::run(&firmware::MARKET, &mut Idle, BUFFER)
 }

@@ -10,5 +10,5 @@ fn main() -> ! {
     // The settings are not zeros, so a `static` would keep a copy of the whole state in flash.
     let mut pricing =
         PaperController::<QUEUES, LINKS>::new(Paper::probabilistic(PaperSettings::experiment()));
-    firmware::chip::run(&mut pricing, BUFFER)
+    firmware::chip::run(&firmware::MARKET, &mut pricing, BUFFER)
 }
