@@ -61,7 +61,28 @@ pub(crate) fn rough_cbrt(x: f32) -> f32 {
 pub(crate) fn rough_exp(x: f32) -> f32 {
     // An exponent's bits are the whole part of a logarithm, and the fraction's nearly the rest.
     const DOUBLINGS: f32 = core::f32::consts::LOG2_E * (1 << 23) as f32;
-    f32::from_bits(1.0f32.to_bits().wrapping_add_signed((x.within(-60.0, 0.0) * DOUBLINGS) as i32))
+    f32::from_bits(1.0f32.to_bits().wrapping_add_signed((x.at_least(-60.0) * DOUBLINGS) as i32))
+}
+
+/// Exactly what rounding takes from `a * b`, by Dekker's splitting of each into two short halves.
+#[inline(never)]
+pub(crate) fn product_error(a: f32, b: f32) -> f32 {
+    let high = |x: f32| 4097.0 * x - (4097.0 * x - x);
+    let (a_high, b_high) = (high(a), high(b));
+    let (a_low, b_low) = (a - a_high, b - b_high);
+    ((a_high * b_high - a * b) + a_high * b_low + a_low * b_high) + a_low * b_low
+}
+
+/// `dividend % divisor`, without the kibibyte of flash that a 64-bit division takes.
+pub(crate) fn remainder(dividend: u64, divisor: u32) -> u32 {
+    let (high, low) = ((dividend >> 32) as u32, dividend as u32);
+    if high == 0 {
+        return low.checked_rem(divisor).unwrap_or(0);
+    }
+    (0..32).rev().fold(high.checked_rem(divisor).unwrap_or(0), |rest, bit| {
+        let doubled = 2 * u64::from(rest) + u64::from(low >> bit & 1);
+        doubled.checked_sub(divisor.into()).unwrap_or(doubled) as u32
+    })
 }
 
 /// The smallest count that is at least `x`, forgiving an excess that is only rounding.
@@ -87,7 +108,9 @@ pub(crate) trait Bound: Copy {
     /// For input, which may be NaN: comparing that would raise the invalid-operation exception.
     fn is_number_within(self, low: Self, high: Self) -> bool;
 
-    #[inline(always)]
+    /// Without vector instructions this is ten instructions, and a call is shorter.
+    #[cfg_attr(any(target_feature = "sse2", target_feature = "neon"), inline(always))]
+    #[cfg_attr(not(any(target_feature = "sse2", target_feature = "neon")), inline(never))]
     fn within(self, low: Self, high: Self) -> Self {
         self.at_least(low).at_most(high)
     }
@@ -145,6 +168,16 @@ mod tests {
             assert!((rough_exp(x) / x.exp() - 1.0).abs() < 0.062, "exponential {x}");
         }
         assert!(rough_sqrt(0.0).is_within(0.0, 1e-18));
+    }
+
+    #[test]
+    fn a_remainder_is_the_usual_one() {
+        let mut dice = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let (dividend, divisor) =
+                (dice.u64(..) >> dice.u32(..64), (dice.u32(..) >> dice.u32(..32)).max(1));
+            assert_eq!(u64::from(remainder(dividend, divisor)), dividend % u64::from(divisor));
+        }
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Prices in whole steps.
 
-use crate::math;
+use crate::math::{self, Bound};
 
 /// Up to here an `f32` holds every whole number.
 const EXACT: f32 = (1 << f32::MANTISSA_DIGITS) as f32;
@@ -39,7 +39,7 @@ impl Step {
 
     /// Zero if there is no step.
     pub(crate) fn size(self) -> f32 {
-        self.numerator / self.denominator.max(1.0)
+        self.numerator / self.denominator.at_least(1.0)
     }
 
     /// The nearest whole number of steps.
@@ -47,13 +47,19 @@ impl Step {
         math::round(price / self.size())
     }
 
-    /// The `f32` nearest to this many steps. Both ways divide exact numbers.
+    /// The `f32` nearest to this many steps.
     pub(crate) fn times(self, count: f32) -> f32 {
         let product = count * self.numerator;
         if product.abs() < EXACT {
             return product / self.denominator;
         }
-        (f64::from(count) * f64::from(self.numerator) / f64::from(self.denominator)) as f32
+        // The product has been rounded, so the quotient is corrected by what that lost. `f64` would
+        // do the same, for two kibibytes of flash.
+        let rough = product / self.denominator;
+        let back = rough * self.denominator;
+        let lost = math::product_error(count, self.numerator)
+            - math::product_error(rough, self.denominator);
+        rough + ((product - back) + lost) / self.denominator
     }
 
     /// The first and last whole number of steps in a range. An end that misses a multiple only by

@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::builder::Builder;
 use crate::error::Error;
-use crate::math::Bound;
+use crate::math::{self, Bound};
 use crate::queue::{ArrivalKind, Control, QueueId};
 use crate::table::Table;
 use crate::{MAX_LINKS, MAX_QUEUES};
@@ -22,7 +22,7 @@ const MOST_WIDTHS: f32 = 1e7;
 const UNROLLED_CAPACITY: usize = 8;
 /// Vector instructions and dear branches go together. A microcontroller has neither, and wants its
 /// loops in another shape. The results are the same to the bit.
-const HAS_VECTORS: bool = cfg!(any(target_feature = "sse2", target_feature = "neon"));
+pub(crate) const HAS_VECTORS: bool = cfg!(any(target_feature = "sse2", target_feature = "neon"));
 
 /// What a [`Policy`](crate::Policy) may know of its market.
 ///
@@ -110,7 +110,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     /// Whether `hold` lets the policy move prices in this slot.
     #[inline(always)]
     pub(crate) fn lets_prices_move(&self, slot: u64) -> bool {
-        self.hold <= 1 || slot.is_multiple_of(self.hold.into())
+        self.hold <= 1 || math::remainder(slot, self.hold) == 0
     }
 
     /// Gives each word that a snapshot's market must share with this one.

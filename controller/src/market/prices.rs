@@ -109,6 +109,10 @@ impl<const Q: usize> Prices<Q> {
         if !step.is_set() {
             return price;
         }
+        let nearest = step.times(step.count(price));
+        if nearest == self.in_range(queue, nearest) {
+            return nearest;
+        }
         let [first, last] = step.counts_between(self.lowest.at(queue), self.highest.at(queue));
         self.in_range(queue, step.times(step.count(price).within(first, last)))
     }
@@ -128,13 +132,20 @@ impl<const Q: usize> Prices<Q> {
                 _ => price,
             };
         }
+        // Rounding to the step then moves it by half a step at most.
+        if (wanted - last).abs() + step.size() <= change {
+            return wanted;
+        }
         let from = step.count(last);
         let [first, end] = if self.in_range(queue, step.times(from)) == last {
-            [-1.0, 1.0].map(|way| from + way * step.count_down(change.at_most(self.width(queue))))
+            let most = step.count_down(change.at_most(self.width(queue)));
+            [from - most, from + most]
         } else {
             // A start price need not be on a step.
-            let [low, high] = [last - change, last + change].map(|end| self.in_range(queue, end));
-            step.counts_between(low, high)
+            step.counts_between(
+                self.in_range(queue, last - change),
+                self.in_range(queue, last + change),
+            )
         };
         wanted.within(step.times(first), step.times(end))
     }

@@ -8,7 +8,7 @@ use cortex_m_semihosting::{debug, hio};
 #[cfg(feature = "defmt")]
 use defmt_semihosting as _;
 
-use crate::{Kernel, play};
+use crate::{Call, Kernel, play};
 
 const TICK_MASK: u32 = 0xff_ffff;
 const CALIBRATION_LOOPS: u32 = 500_000;
@@ -73,11 +73,13 @@ pub fn run(market: &controller::Builder<'_>, kernel: &mut dyn Kernel, buffer: &m
     // SAFETY: nothing lives between the heap's start and the stack pointer, and no interrupt is on.
     free_stack().for_each(|word| unsafe { word.write_volatile(PAINT) });
 
-    let (mut total, mut slot, mut worst) = (0u32, 0, 0);
-    let mut timed = |ends_slot: bool, call: &mut dyn FnMut()| {
-        slot += ticks(call);
-        if ends_slot {
-            (total, worst, slot) = (total + slot, worst.max(slot), 0);
+    let (mut total, mut poll, mut worst, mut cancel) = (0u32, 0, 0, 0);
+    let mut timed = |kind: Call, call: &mut dyn FnMut()| {
+        let taken = ticks(call);
+        match kind {
+            Call::Cancel => cancel = taken.max(cancel),
+            Call::Poll => poll = taken,
+            Call::Step => (total, worst) = (total + poll + taken, worst.max(poll + taken)),
         }
     };
     let mut is_sound = kernel.install(market);
@@ -97,6 +99,7 @@ pub fn run(market: &controller::Builder<'_>, kernel: &mut dyn Kernel, buffer: &m
         ("million", calibration),
         ("total", total),
         ("worst", worst),
+        ("cancel", cancel),
         ("stack", stack + 64),
         ("state", size_of_val(kernel) as u32),
     ];

@@ -69,12 +69,19 @@ impl<P: Persist<QUEUES, LINKS>> Kernel for Controller<P, QUEUES, LINKS> {
     }
 }
 
+#[derive(Clone, Copy)]
+pub enum Call {
+    Cancel,
+    Poll,
+    Step,
+}
+
 /// Plays half of the run, and returns a hash of every quote and match in it. `timed` wraps each
-/// call of the kernel, and hears whether that call ends a slot.
+/// call of the kernel.
 pub fn play(
     kernel: &mut dyn Kernel,
     seed: u32,
-    mut timed: impl FnMut(bool, &mut dyn FnMut()),
+    mut timed: impl FnMut(Call, &mut dyn FnMut()),
 ) -> u32 {
     let (mut dice, mut hash) = (seed, 0u32);
     let mut mix = |word: u32| hash = (hash ^ word).wrapping_mul(16_777_619).rotate_left(5);
@@ -85,10 +92,10 @@ pub fn play(
             let queue =
                 if dice >> 26 & 1 == 0 { QueueId::Customer(place) } else { QueueId::Server(place) };
             let mut has_left = false;
-            timed(false, &mut || has_left = kernel.cancel_one(queue));
+            timed(Call::Cancel, &mut || has_left = kernel.cancel_one(queue));
             mix(has_left.into());
         }
-        timed(false, &mut || _ = core::hint::black_box(kernel.poll()));
+        timed(Call::Poll, &mut || _ = core::hint::black_box(kernel.poll()));
         let mut arrivals = [0; QUEUES];
         for (queue, (arrival, price)) in arrivals.iter_mut().zip(kernel.poll()).enumerate() {
             // Each party has a private value from 0 to 2. Positive floats order as their bits do,
@@ -105,7 +112,7 @@ pub fn play(
             mix(price.to_bits());
         }
         let mut matched = [u32::MAX; LINKS];
-        timed(true, &mut || {
+        timed(Call::Step, &mut || {
             if let Some(per_link) = kernel.step(&arrivals).first_chunk() {
                 matched = *per_link;
             }

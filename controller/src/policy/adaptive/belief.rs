@@ -44,7 +44,9 @@ impl Belief {
     }
 
     pub(super) fn keep_in_range(&mut self) {
-        self.variances = self.variances.map(|variance| variance.within(VARIANCES[0], VARIANCES[1]));
+        for variance in &mut self.variances {
+            *variance = variance.within(VARIANCES[0], VARIANCES[1]);
+        }
         self.coupling = self.coupling.within(COUPLINGS[0], COUPLINGS[1]);
     }
 }

@@ -1,9 +1,11 @@
 //! The work that is done once a block: each part hands its result to the next.
 
+use core::ops::Range;
+
 use super::learner::Setting;
 use super::pace::Work;
 use super::plan::Reach;
-use super::steering::View;
+use super::steering::{Survey, View};
 use super::tangent::Tangent;
 use super::{Adaptive, Summary};
 use crate::market::Market;
@@ -14,7 +16,7 @@ use crate::status::Phase;
 use crate::table::Table;
 
 /// Passes over the links in each plan, which starts from the last one's flows.
-const SWEEPS: usize = 4;
+const SWEEPS: usize = 3;
 /// Enough for a multiplier to cross several price ranges.
 const SETTLING_PLANS: usize = 24;
 
@@ -29,9 +31,11 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                     self.revise(slot.market, queue);
                 }
             }
-            Work::Plan => {
+            Work::Plan => self.replan(slot.market),
+            Work::Steer(queues) => self.end_with_steering(slot.market, queues),
+            Work::PlanAndSteer => {
                 self.replan(slot.market);
-                self.cut_block(slot.market);
+                self.end_with_steering(slot.market, slot.market.queues());
             }
         }
         if self.pace.is_moving() != was_moving {
@@ -63,6 +67,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             self.pace.note_change();
         }
         self.summary.needs_coin |= learner.needs_coin();
+        self.summary.is_simple &= learner.delay.slots() == 0.0;
     }
 
     #[inline(never)]
@@ -93,28 +98,60 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     #[inline(never)]
     fn replan(&mut self, market: &Market<Q, L>) {
         (0..SWEEPS).for_each(|_| self.plan.sweep(market));
-        let steers = self.tolls.revise(market, &self.plan, |queue| self.feedback.gain(queue));
-        let mut summary = Summary { steers, is_simple: true, ..Summary::default() };
-        let survey = self.view(market).survey();
-        for (queue, learner) in market.queues().zip(&self.learners) {
+        self.tolls.revise(market, &self.plan, |queue| self.feedback.gain(queue));
+        self.summarise(market);
+    }
+
+    fn end_with_steering(&mut self, market: &Market<Q, L>, queues: Range<usize>) {
+        let is_last = queues.end == market.queue_count();
+        self.steer(market, queues);
+        if is_last {
+            self.cut_block(market);
+        }
+    }
+
+    #[inline(never)]
+    fn steer(&mut self, market: &Market<Q, L>, queues: Range<usize>) {
+        let mut survey = Survey::EMPTY;
+        self.view(market).add_up(&mut survey);
+        if queues.start == 0 {
+            (self.summary.holding_cost, self.summary.relaxation) = (0.0, 0.0);
+        }
+        for queue in queues {
+            let Some(learner) = self.learners.get(queue) else { return };
             let steering = self.view(market).steer(&survey, queue, learner);
             self.feedback.set(queue, &steering.gains);
+            let Summary { holding_cost, relaxation, is_simple, .. } = &mut self.summary;
+            *holding_cost = holding_cost.at_least(steering.holding_cost);
+            *relaxation = relaxation.at_least(steering.relaxation);
+            *is_simple &= self.feedback.is_simple(queue);
+        }
+    }
 
+    fn summarise(&mut self, market: &Market<Q, L>) {
+        let has_toll =
+            self.tolls.by_link.iter().take(market.graph.link_count()).any(|&toll| toll > 0.0);
+        let mut summary = Summary {
+            steers: has_toll,
+            is_simple: true,
+            needs_coin: false,
+            longest_delay: 0.0,
+            ..self.summary
+        };
+        for (queue, learner) in market.queues().zip(&self.learners) {
             let delay = learner.delay.slots();
             summary.steers |= self.is_overdue(learner.traffic.stalled());
             summary.is_simple &=
-                steering.gains.barrier == 0.0 && self.tolls.group[queue] == 0 && delay == 0.0;
+                self.feedback.is_simple(queue) && self.tolls.group.at(queue) == 0 && delay == 0.0;
             summary.needs_coin |= learner.needs_coin();
             // A price that may only creep takes some slots to follow the coin.
-            let change = market.prices.max_change[queue];
+            let change = market.prices.max_change.at(queue);
             let creep = if change > 0.0 {
                 2.0 * learner.dither() * market.prices.width(queue) / change
             } else {
                 0.0
             };
             summary.longest_delay = summary.longest_delay.at_least(delay + creep).at_most(1e3);
-            summary.holding_cost = summary.holding_cost.at_least(steering.holding_cost);
-            summary.relaxation = summary.relaxation.at_least(steering.relaxation);
         }
         self.summary = summary;
     }
@@ -125,6 +162,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         for _ in 0..SETTLING_PLANS {
             market.queues().for_each(|queue| self.revise(market, queue));
             self.replan(market);
+            self.steer(market, market.queues());
         }
     }
 

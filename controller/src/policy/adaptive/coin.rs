@@ -63,7 +63,8 @@ impl Coin {
             *echo -= *mean;
             *mean += MEAN_GAIN * *echo;
         }
-        let paces = core::array::from_fn(|lane| pace(DELAYS[ECHOES - 1 - LONG_ECHOES + lane]));
+        let [.., long, longer, longest] = DELAYS;
+        let paces = [1.0, pace(long), pace(longer), pace(longest)];
         self.pipe.push([self.side; 1 + LONG_ECHOES], paces);
         echoes
     }

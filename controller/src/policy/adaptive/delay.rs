@@ -78,7 +78,7 @@ impl Delay {
 
     /// The parties on their way, for a level of 1. The dither's are left out, or feedback would undo it.
     pub(super) fn on_their_way(&self) -> f32 {
-        self.slots + self.pipe.contents(0, self.slots)
+        if self.slots == 0.0 { 0.0 } else { self.slots + self.pipe.contents(0, self.slots) }
     }
 
     /// Compares a slot's arrivals with each echo of a dither of this `size`. `undithered` is the
@@ -132,14 +132,16 @@ impl Delay {
         }
         fits[0] += PROMPT_LEAD;
         let best = fits.iter().fold(0.0, |best, &fit| fit.at_least(best));
-        let weights = fits.map(|fit| math::rough_exp(fit - best));
-        let feared = weights.iter().zip(DELAYS).map(|(weight, delay)| weight * delay).sum::<f32>()
-            / weights.iter().sum::<f32>();
+        let (mut total, mut feared) = (0.0, 0.0);
+        for (fit, delay) in fits.iter().zip(&DELAYS) {
+            let weight = math::rough_exp(fit - best);
+            (total, feared) = (total + weight, feared + weight * delay);
+        }
 
         let found = if fits[0] == best { 0.0 } else { summit(&fits, best) };
         let revision = (found - self.slots) / (2.0 + found + self.slots);
         self.set(found);
-        Finding { revision, feared: feared.at_least(found) }
+        Finding { revision, feared: (feared / total).at_least(found) }
     }
 
     pub(super) fn set(&mut self, slots: f32) {

@@ -85,6 +85,12 @@ impl<const Q: usize> Feedback<Q> {
         }
     }
 
+    /// Whether [`offer_simply`](Self::offer_simply) leaves out nothing of a queue's gains.
+    pub(super) fn is_simple(&self, queue: usize) -> bool {
+        let gains = self.gains(queue);
+        gains.barrier == 0.0 && (queue == 0 || gains.offset == 0.0)
+    }
+
     /// A queue's shift for each party that waits there alone.
     #[inline(always)]
     pub(super) fn gain(&self, queue: usize) -> f32 {

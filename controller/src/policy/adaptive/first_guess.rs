@@ -1,13 +1,13 @@
 //! What is assumed of a queue before anything has been seen.
 
-use super::level::Level;
 use super::response::Response;
-use super::slope::Slope;
 use crate::market::Market;
 use crate::math::{self, Bound};
 
+/// The first arrivals overrule it.
+pub(super) const RATE: f32 = 0.3;
 /// The openness where no start price is given, and the least distance to the closing price that is
-/// taken for a markup. It is the first guess of the rate too, which the first arrivals overrule.
+/// taken for a markup.
 const OPENNESS: f32 = 0.3;
 /// A common size of elasticity, which gives a second guess of the markup from a real price.
 const ELASTICITY: f32 = 1.3;
@@ -15,11 +15,11 @@ const ELASTICITY: f32 = 1.3;
 const BENDS: [f32; 2] = [0.3, 0.6];
 
 /// With only a range to go by, the curve is a straight line that dies out at the closing price.
-pub(super) fn of<const Q: usize, const L: usize>(
+pub(super) fn response<const Q: usize, const L: usize>(
     market: &Market<Q, L>,
     queue: usize,
-) -> (Level, Slope) {
-    let response = match market.start(queue) {
+) -> Response {
+    match market.start(queue) {
         None => Response { centre: OPENNESS, steepness: 1.0 / OPENNESS, bend: 1.0 },
         Some(centre) => {
             let usual =
@@ -28,6 +28,5 @@ pub(super) fn of<const Q: usize, const L: usize>(
             let bend = BENDS[usize::from(queue >= market.customers())];
             Response { centre, steepness: 1.0 / markup, bend }
         }
-    };
-    (Level::new(OPENNESS, f32::MAX, 1.0), Slope::new(response, f32::MAX))
+    }
 }

@@ -75,9 +75,18 @@ impl Learner {
         method: Method { dither: 0.0, largest_count: 0.0 },
     };
 
-    pub(super) fn begin(&mut self, level: Level, slope: Slope) {
-        *self = Self { level, slope, ..Self::EMPTY };
-        self.method.largest_count = level.largest_count().at_most(1e10);
+    /// Starts from a rate and a response, each with the variance of its logarithm.
+    #[inline(never)]
+    pub(super) fn begin(
+        &mut self,
+        [rate, rate_variance]: [f32; 2],
+        response: Response,
+        variance: f32,
+    ) {
+        *self = Self::EMPTY;
+        self.level.begin(rate, rate_variance, 1.0);
+        self.slope = Slope::new(response, variance);
+        self.method.largest_count = self.level.largest_count();
     }
 
     #[inline(always)]
@@ -108,7 +117,7 @@ impl Learner {
         }
     }
 
-    /// The same where it does, and the dither's part in the rise.
+    /// The same for any queue, if it could have had arrivals, and the dither's part in the rise.
     #[inline(always)]
     pub(super) fn sample_with_coin(
         &mut self,
@@ -116,12 +125,11 @@ impl Learner {
         arrived: u32,
         side: f32,
         echoes: &[f32; ECHOES],
-    ) -> Option<(Sample, f32)> {
+    ) -> Option<(Sample, Option<f32>)> {
         let size = (self.method.dither * self.response().steepness).at_most(1.0);
-        let (rise, dither) = match posted > 0.0 {
-            true => self.delay.carry(self.response().rise(posted), side * size),
-            false => self.delay.carry(-1.0, 0.0),
-        };
+        let (rise, dither) =
+            if posted > 0.0 { (self.response().rise(posted), side * size) } else { (-1.0, 0.0) };
+        let (rise, dither) = self.delay.carry(rise, dither);
         if rise <= -0.99 {
             return None;
         }
@@ -130,6 +138,9 @@ impl Learner {
             arrived: self.credible(arrived),
             level: self.level.rate(),
         };
+        if !self.needs_coin() {
+            return Some((sample, None));
+        }
         let strength = self.slope.strength();
         self.delay.listen(
             sample.arrived,
@@ -138,7 +149,7 @@ impl Learner {
             strength * size,
             echoes,
         );
-        Some((sample, dither))
+        Some((sample, Some(dither)))
     }
 
     #[inline(always)]
@@ -170,7 +181,7 @@ impl Learner {
             );
             self.raise(rise);
         }
-        self.method.largest_count = self.level.largest_count().at_most(1e10);
+        self.method.largest_count = self.level.largest_count();
         if !setting.is_told {
             self.choose_dither(setting);
         }

@@ -79,16 +79,13 @@ impl Level {
         dispersion: 0.0,
     };
 
-    pub(super) fn new(rate: f32, variance: f32, dispersion: f32) -> Self {
-        let rate = rate.within(RATES[0], RATES[1]);
-        let variance = variance.within(VARIANCES[0], VARIANCES[1]);
-        Self {
-            rates: [rate; FILTERS],
-            variances: [variance; FILTERS],
-            scores: core::array::from_fn(|filter| -STILL_LEAD * filter as f32),
-            rate,
-            variance,
-            dispersion: dispersion.within(DISPERSIONS[0], DISPERSIONS[1]),
+    pub(super) fn begin(&mut self, rate: f32, variance: f32, dispersion: f32) {
+        self.rate = rate.within(RATES[0], RATES[1]);
+        self.variance = variance.within(VARIANCES[0], VARIANCES[1]);
+        self.dispersion = dispersion.within(DISPERSIONS[0], DISPERSIONS[1]);
+        for filter in 0..FILTERS {
+            (self.rates[filter], self.variances[filter]) = (self.rate, self.variance);
+            self.scores[filter] = -STILL_LEAD * filter as f32;
         }
     }
 
@@ -107,7 +104,8 @@ impl Level {
     /// A larger count than this in one slot is more likely a fault than news.
     pub(super) fn largest_count(&self) -> f32 {
         let doubt = 1.0 + 1e3 * self.variance * self.variance;
-        (3.0 * self.rate + 8.0 * math::rough_sqrt(self.dispersion * self.rate) + 8.0) * doubt
+        ((3.0 * self.rate + 8.0 * math::rough_sqrt(self.dispersion * self.rate) + 8.0) * doubt)
+            .at_most(1e10)
     }
 
     /// Whether a count lies too far from what was expected for its block to say anything else.
@@ -120,7 +118,7 @@ impl Level {
 
     /// Lets slots go by, in which old evidence fades by a share.
     pub(super) fn pass(&mut self, slots: f32, fading: f32) {
-        for (variance, drift) in self.variances.iter_mut().zip(DRIFTS) {
+        for (variance, drift) in self.variances.iter_mut().zip(&DRIFTS) {
             *variance = (*variance * (1.0 + fading) + drift * slots).at_most(VARIANCES[1]);
         }
     }
@@ -156,14 +154,17 @@ impl Level {
         self.learn_dispersion(count);
         let has_changed = self.restart_stragglers();
 
-        let weights = self.scores.map(math::rough_exp);
-        let total: f32 = weights.iter().sum();
-        let mean = |values: &[f32; FILTERS]| {
-            weights.iter().zip(values).map(|(weight, value)| weight * value).sum::<f32>() / total
-        };
-        self.rate = mean(&self.rates).within(RATES[0], RATES[1]);
-        self.variance = mean(&self.variances).within(VARIANCES[0], VARIANCES[1]);
-        Verdict { gain: mean(&gains), has_changed }
+        let [mut total, mut rate, mut variance, mut gain] = [0.0; 4];
+        for filter in 0..FILTERS {
+            let weight = math::rough_exp(self.scores[filter]);
+            total += weight;
+            rate += weight * self.rates[filter];
+            variance += weight * self.variances[filter];
+            gain += weight * gains[filter];
+        }
+        self.rate = (rate / total).within(RATES[0], RATES[1]);
+        self.variance = (variance / total).within(VARIANCES[0], VARIANCES[1]);
+        Verdict { gain: gain / total, has_changed }
     }
 
     fn learn_dispersion(&mut self, count: &Count) {
@@ -202,8 +203,9 @@ impl Level {
     #[inline(never)]
     pub(super) fn raise(&mut self, share: f32) {
         // Late steps are a few last bits each, and rounding 1 + `share` first would bias them.
-        let raised = |rate: f32| (rate + rate * share).within(RATES[0], RATES[1]);
-        (self.rates, self.rate) = (self.rates.map(raised), raised(self.rate));
+        let raise = |rate: &mut f32| *rate = (*rate + *rate * share).within(RATES[0], RATES[1]);
+        self.rates.iter_mut().for_each(raise);
+        raise(&mut self.rate);
     }
 }
 
@@ -231,7 +233,8 @@ mod tests {
 
     #[test]
     fn it_measures_a_still_level_and_its_bursts_and_then_follows_a_jump() {
-        let mut level = Level::new(0.3, 4.0, 1.0);
+        let mut level = Level::EMPTY;
+        level.begin(0.3, 4.0, 1.0);
         follow(&mut level, 500, 50.0, 3.0);
         assert_eq!(follow(&mut level, 5000, 50.0, 3.0), 0);
         assert!((level.rate() - 50.0).abs() < 0.4, "{level:?}");

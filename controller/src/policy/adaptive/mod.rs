@@ -30,7 +30,7 @@ mod traffic;
 mod version_1;
 
 use crate::error::Error;
-use crate::market::Market;
+use crate::market::{HAS_VECTORS, Market};
 use crate::matching::Claim;
 use crate::math::Bound;
 use crate::policy::{Policy, Slot};
@@ -41,7 +41,6 @@ use crate::table::Table;
 use coin::Coin;
 use feedback::{Feedback, Gains, Scene};
 use learner::Learner;
-use level::Level;
 use pace::Pace;
 use plan::Plan;
 use tally::Tallies;
@@ -130,7 +129,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         if let Some(learner) = self.learners.get_mut(queue) {
             learner.slope.copy(&rate_at);
             let rate = rate_at(learner.response().centre.at_least(1e-4));
-            learner.level = Level::new(rate, 0.0, learner.level.dispersion());
+            learner.level.begin(rate, 0.0, learner.level.dispersion());
         }
     }
 
@@ -146,10 +145,10 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 
     /// Takes a queue for one of which nothing is known, and holds it at its start price.
     fn begin_queue(&mut self, market: &Market<Q, L>, queue: usize) {
-        let (level, slope) = first_guess::of(market, queue);
-        let centre = slope.response().centre;
+        let response = first_guess::response(market, queue);
+        let centre = response.centre;
         if let Some(learner) = self.learners.get_mut(queue) {
-            learner.begin(level, slope);
+            learner.begin([first_guess::RATE, f32::MAX], response, f32::MAX);
         }
         self.tallies.take(queue);
         self.last_changes.put(queue, 0);
@@ -162,16 +161,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     #[inline(never)]
-    fn record_with_coin(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
-        let (side, echoes) = (self.coin.side(), self.coin.echo());
+    fn record_each(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
+        let side = self.coin.side();
+        let echoes = if self.summary.needs_coin { self.coin.echo() } else { Default::default() };
         for queue in slot.market.queues() {
             let learner = &mut self.learners[queue];
-            if !learner.needs_coin() {
-                self.tallies.add(queue, learner.sample(posted[queue], arrivals[queue]), None);
-            } else if let Some((sample, dither)) =
+            if let Some((sample, dither)) =
                 learner.sample_with_coin(posted[queue], arrivals[queue], side, &echoes)
             {
-                self.tallies.add(queue, sample, Some(dither));
+                self.tallies.add(queue, sample, dither);
             }
         }
     }
@@ -203,8 +201,8 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     #[inline(always)]
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
         let market = slot.market;
-        if self.summary.needs_coin {
-            self.record_with_coin(slot, posted, arrivals);
+        if self.summary.needs_coin || !HAS_VECTORS {
+            self.record_each(slot, posted, arrivals);
         } else {
             let learners = &self.learners;
             self.tallies.add_all(market.lanes(), |queue| {
@@ -223,7 +221,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     #[inline(always)]
     fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
         let scene = Scene { market: slot.market, tolls: &self.tolls, waiting: slot.waiting };
-        if self.summary.is_simple {
+        if HAS_VECTORS && self.summary.is_simple {
             self.feedback.offer_simply(&scene, openness);
         } else {
             let on_their_way = |queue: usize| {

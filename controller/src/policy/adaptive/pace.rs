@@ -18,8 +18,9 @@ const BLOCK_GAIN: f32 = 0.1;
 /// It also ends once the busiest queue expects this many arrivals, or a change would be seen late.
 const BLOCK_ARRIVALS: f32 = 64.0;
 const LONGEST_BLOCK: u32 = 192;
-/// A slot ends the blocks of this many queues, or of more if that would take over six slots.
-const QUEUES_A_SLOT: usize = 3;
+/// The most slots that a block's learning takes, and its steering too. More would spread the work
+/// thinner, and follow a moving level later.
+const MOST_STAGES: usize = 6;
 /// A market is at rest again once this many of its last gaps between changes pass with none.
 const CALM_GAPS: u32 = 8;
 
@@ -28,6 +29,9 @@ const CALM_GAPS: u32 = 8;
 pub(super) enum Work {
     Learn(Range<usize>),
     Plan,
+    Steer(Range<usize>),
+    /// Both at once, in a market of one link.
+    PlanAndSteer,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -44,8 +48,15 @@ pub(super) struct Pace {
 
 stored!(Pace { ; age, stage, block_slots, quiet, gap });
 
-fn learning_stages(queues: usize) -> u32 {
-    queues.div_ceil(QUEUES_A_SLOT).min(6) as u32
+/// The slots that learn, and those that steer after the one that plans.
+fn stages(queues: usize) -> [usize; 2] {
+    let stages = queues.div_ceil(queues.div_ceil(MOST_STAGES).max(1));
+    [stages, if queues > 2 { stages } else { 0 }]
+}
+
+fn working_slots(queues: usize) -> u32 {
+    let [learning, steering] = stages(queues);
+    (learning + 1 + steering) as u32
 }
 
 impl Pace {
@@ -65,7 +76,7 @@ impl Pace {
     /// Brings stored numbers into range for a market of this many queues.
     pub(super) fn fit(&mut self, queues: usize) {
         self.age = self.age.min(LONGEST_MEMORY);
-        self.block_slots = self.block_slots.min(LONGEST_BLOCK).max(learning_stages(queues) + 1);
+        self.block_slots = self.block_slots.min(LONGEST_BLOCK).max(working_slots(queues));
         self.stage = self.stage.min(self.block_slots - 1);
     }
 
@@ -96,20 +107,23 @@ impl Pace {
     pub(super) fn tick(&mut self, queues: usize) -> Option<Work> {
         let stage = self.stage;
         self.stage = if stage + 1 < self.block_slots { stage + 1 } else { 0 };
-        if stage > 6 { None } else { Self::work(stage, queues) }
+        if stage as usize > 2 * MOST_STAGES { None } else { Self::work(stage as usize, queues) }
     }
 
-    fn work(stage: u32, queues: usize) -> Option<Work> {
-        let stages = learning_stages(queues).max(1);
-        let first = |stage: u32| queues * stage as usize / stages as usize;
-        match stage.cmp(&stages) {
-            core::cmp::Ordering::Less => Some(Work::Learn(first(stage)..first(stage + 1))),
-            core::cmp::Ordering::Equal => Some(Work::Plan),
-            core::cmp::Ordering::Greater => None,
+    #[inline(never)]
+    fn work(stage: usize, queues: usize) -> Option<Work> {
+        let [learning, steering] = stages(queues);
+        let part = |part: usize, parts: usize| {
+            queues * part / parts.max(1)..queues * (part + 1) / parts.max(1)
+        };
+        match stage.checked_sub(learning) {
+            None => Some(Work::Learn(part(stage, learning))),
+            Some(0) => Some(if steering == 0 { Work::PlanAndSteer } else { Work::Plan }),
+            Some(after) => (after <= steering).then(|| Work::Steer(part(after - 1, steering))),
         }
     }
 
-    /// Follows a plan with the next block's length, from the largest share of an error that a
+    /// Follows a block's work with the block's length, from the largest share of an error that a
     /// level takes in a slot and the largest rate.
     pub(super) fn cut_block(&mut self, queues: usize, quickest_gain: f32, busiest: f32) {
         self.age = (self.age + self.block_slots).min(LONGEST_MEMORY);
@@ -118,9 +132,9 @@ impl Pace {
             .at_most(BLOCK_GAIN / (quickest_gain + 1e-9))
             .at_most((BLOCK_ARRIVALS / (busiest + 1e-9)).at_least(8.0));
         self.block_slots = slots as u32;
-        let planned_at = learning_stages(queues);
         self.fit(queues);
-        self.stage = if planned_at + 1 < self.block_slots { planned_at + 1 } else { 0 };
+        let done = working_slots(queues);
+        self.stage = if done < self.block_slots { done } else { 0 };
     }
 }
 
@@ -129,19 +143,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_block_teaches_every_queue_once_and_then_plans() {
+    fn each_block_teaches_every_queue_once_and_then_steers_it() {
         for queues in 2..=128 {
             let mut pace = Pace::new(0, queues);
             for block in 0..100 {
-                let mut taught = Vec::new();
-                loop {
+                let (mut taught, mut steered) = (Vec::new(), Vec::new());
+                while steered.len() < queues {
                     match pace.tick(queues) {
                         Some(Work::Learn(some)) => taught.extend(some),
-                        Some(Work::Plan) => break,
+                        Some(Work::Plan) => assert_eq!(taught.len(), queues),
+                        Some(Work::Steer(some)) => steered.extend(some),
+                        Some(Work::PlanAndSteer) => steered.extend(0..queues),
                         None => {}
                     }
                 }
-                assert!(taught.into_iter().eq(0..queues));
+                assert!(taught.into_iter().eq(0..queues) && steered.into_iter().eq(0..queues));
                 pace.cut_block(queues, [0.5, 0.0][block % 2], 1.0);
             }
         }

@@ -7,7 +7,7 @@ use crate::table::Table;
 
 pub(super) const MAX_FLOW: f32 = 1e10;
 /// Stale flows can put a marginal far out of range for a sweep or two, but never past this.
-pub(super) const MAX_MARGINAL: f32 = 1e22;
+pub(super) const MAX_MARGINAL: f32 = 1e19;
 pub(super) const RESISTANCES: [f32; 2] = [1e-18, 1e12];
 
 /// The rates that a queue can be made to bring.
@@ -79,16 +79,14 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
             let [customer, server] = ends;
             let resistance = self.resistances.at(customer) + self.resistances.at(server);
             let gain = self.marginals.at(customer) + self.marginals.at(server);
-            let best = (*flow
-                + gain.within(-*flow * resistance, MAX_FLOW * resistance) / resistance)
-                .at_most(MAX_FLOW);
-            let best = if gain <= -*flow * resistance { 0.0 } else { best.at_least(0.0) };
-            for queue in ends {
-                let fall = (best - *flow) * self.resistances.at(queue);
-                self.marginals.update(queue, |marginal| {
-                    (marginal - fall).within(-MAX_MARGINAL, MAX_MARGINAL)
-                });
-            }
+            let best = (*flow + gain / resistance).within(0.0, MAX_FLOW);
+            let fallen = |queue: usize| {
+                (self.marginals.at(queue) - (best - *flow) * self.resistances.at(queue))
+                    .within(-MAX_MARGINAL, MAX_MARGINAL)
+            };
+            let marginals = [fallen(customer), fallen(server)];
+            self.marginals.put(customer, marginals[0]);
+            self.marginals.put(server, marginals[1]);
             *flow = best;
         }
     }

@@ -33,6 +33,8 @@ pub(super) struct Group {
 }
 
 impl Pool {
+    pub(super) const EMPTY: Self = Self { variance: 0.0, response: 0.0 };
+
     pub(super) fn with(self, other: Self, share: f32) -> Self {
         Self {
             variance: self.variance + share * other.variance,
@@ -44,8 +46,8 @@ impl Pool {
     /// a variance V and a response K. It is held under what clears an imbalance in one `hold`.
     #[inline(never)]
     pub(super) fn gain(self, cost: f32, giving_up: f32, hold: f32) -> f32 {
-        let ratios = [self.variance, self.response].map(|sum| (cost / (sum + 1e-20)).at_most(1e15));
-        let cube = 2.0 * core::f32::consts::FRAC_2_PI * ratios[0] * ratios[1];
+        let over = |sum: f32| (cost / (sum + 1e-20)).at_most(1e15);
+        let cube = 2.0 * core::f32::consts::FRAC_2_PI * over(self.variance) * over(self.response);
         let gain = math::rough_cbrt(cube.within(1e-36, 1e21));
         // Parties who give up do part of the feedback's work.
         let relaxation = gain * self.response;
@@ -63,6 +65,9 @@ impl Pool {
 }
 
 impl Group {
+    pub(super) const EMPTY: Self =
+        Self { pool: Pool::EMPTY, lag: 0.0, leaving: 0.0, rates: [0.0; 2], losses: [0.0; 2] };
+
     pub(super) fn giving_up(&self) -> f32 {
         self.leaving / (self.rates[0] + self.rates[1] + 1e-20)
     }

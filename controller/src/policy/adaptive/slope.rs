@@ -53,7 +53,7 @@ stored!(Slope {
     absorbed in DISTANCES,
     spread in [0.0, 4.0],
     strength in STRENGTHS,
-    bend_prior in [1e-6, 1e3]
+    bend_prior in [1e-6, VARIANCES[1]]
 });
 
 /// A block as the level saw it.
@@ -152,9 +152,8 @@ impl Slope {
     /// more open slots, and how they leaned toward the extremes.
     pub(super) fn learn_from_prices(&mut self, lesson: &Lesson<'_>) -> f32 {
         let (tally, sums) = (lesson.tally, lesson.tally.price_sums());
-        let [mean, square, cube, fourth] =
-            [tally.exposure[1], tally.exposure[2], sums.exposure[0], sums.exposure[1]]
-                .map(|sum| lesson.mean(sum));
+        let (mean, square) = (lesson.mean(tally.exposure[1]), lesson.mean(tally.exposure[2]));
+        let (cube, fourth) = (lesson.mean(sums.exposure[0]), lesson.mean(sums.exposure[1]));
         let [before, expected] = lesson.expected();
         let weight = 1.0 / (lesson.dispersion + MISFIT * fourth * expected);
         let mut steps = [0.0; 2];
@@ -162,7 +161,10 @@ impl Slope {
         let flatness =
             (1.0 / (self.response.steepness * self.response.centre.at_least(0.1))).within(1.0, 3.0);
         let room = 8.0 * BEND_PRIOR * (flatness * flatness) * (flatness * flatness);
-        self.expect_bend(room.at_most(BEND_PRIOR + BEND_RIPENING / (lesson.level_variance + 1e-9)));
+        self.expect_bend(
+            room.at_most(VARIANCES[1])
+                .at_most(BEND_PRIOR + BEND_RIPENING / (lesson.level_variance + 1e-9)),
+        );
 
         let news = [mean - self.absorbed[0], 0.5 * square - self.absorbed[1]];
         let unabsorbed = weight * (1.0 - lesson.gain);
@@ -202,6 +204,7 @@ impl Slope {
         self.strength += (moved - self.strength * intended) * weight * variance
             / (1.0 + intended * weight * variance);
         self.expect_bend(BEND_PRIOR);
+        self.strength = self.strength.within(STRENGTHS[0], STRENGTHS[1]);
         let mut steps = [0.0; 2];
         self.take(
             &mut steps,
@@ -220,9 +223,10 @@ impl Slope {
         let spread = square + self.absorbed[0] * (self.absorbed[0] - 2.0 * mean);
         self.spread += (lesson.expected()[1] / 1000.0).within(0.002, 0.1) * (spread - self.spread);
         for (absorbed, seen) in self.absorbed.iter_mut().zip([mean, 0.5 * square, dither]) {
-            *absorbed += lesson.gain * (seen - *absorbed);
+            *absorbed =
+                (*absorbed + lesson.gain * (seen - *absorbed)).within(DISTANCES[0], DISTANCES[1]);
         }
-        self.keep_in_range();
+        self.spread = self.spread.within(0.0, 4.0);
     }
 
     /// Replaces the bend's variance before any evidence.
@@ -266,7 +270,6 @@ impl Slope {
             // A bend is local, so each step of the centre adds to its doubt.
             let variance = &mut self.belief.variances[1];
             *variance = (*variance + rise * rise * self.bend_prior).at_most(self.bend_prior);
-            self.belief.keep_in_range();
         }
         rise
     }
@@ -290,8 +293,10 @@ impl Slope {
         self.response.centre = moved;
         self.response.steepness -= steepness * (bend * markups / growth);
         self.belief.move_centre(markups, growth);
-        self.absorbed[1] += distance * (0.5 * distance - self.absorbed[0]);
-        self.absorbed[0] -= distance;
+        let [mean, half_square, _] = &mut self.absorbed;
+        *half_square =
+            (*half_square + distance * (0.5 * distance - *mean)).within(DISTANCES[0], DISTANCES[1]);
+        *mean = (*mean - distance).within(DISTANCES[0], DISTANCES[1]);
         self.keep_in_range();
         rise
     }
@@ -318,9 +323,6 @@ impl Slope {
         self.response.centre = self.response.centre.within(0.0, 1.0);
         self.response.steepness = self.response.steepness.within(STEEPNESSES[0], STEEPNESSES[1]);
         self.response.bend = self.response.bend.within(BENDS[0], BENDS[1]);
-        self.absorbed = self.absorbed.map(|mean| mean.within(DISTANCES[0], DISTANCES[1]));
-        self.spread = self.spread.within(0.0, 4.0);
-        self.strength = self.strength.within(STRENGTHS[0], STRENGTHS[1]);
         self.belief.keep_in_range();
     }
 }

@@ -38,6 +38,10 @@ pub(super) struct Survey<const Q: usize> {
     groups: [Group; Q],
 }
 
+impl<const Q: usize> Survey<Q> {
+    pub(super) const EMPTY: Self = Self { own: [Pool::EMPTY; Q], groups: [Group::EMPTY; Q] };
+}
+
 /// How one queue is to be steered until the next plan.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Steering {
@@ -69,8 +73,7 @@ pub(super) struct View<'a, const Q: usize, const L: usize> {
 
 impl<const Q: usize, const L: usize> View<'_, Q, L> {
     #[inline(always)]
-    pub(super) fn survey(&self) -> Survey<Q> {
-        let mut survey = Survey { own: [Pool::default(); Q], groups: [Group::default(); Q] };
+    pub(super) fn add_up(&self, survey: &mut Survey<Q>) {
         for (queue, learner) in self.market.queues().zip(self.learners) {
             let (rate, giving_up) = (learner.level.rate(), learner.traffic.giving_up());
             let follows = if self.plan.scarcity[queue] == 0.0 { 1.0 } else { REMOTE_SHARE };
@@ -94,7 +97,6 @@ impl<const Q: usize, const L: usize> View<'_, Q, L> {
                 group.losses[side] += rate * giving_up * worth.within(-MAX_VALUE, MAX_VALUE);
             }
         }
-        survey
     }
 
     #[inline(always)]
@@ -109,8 +111,9 @@ impl<const Q: usize, const L: usize> View<'_, Q, L> {
             .at_most(MAX_VALUE);
         let costs = group.costs(holding_cost);
         let cost = math::rough_sqrt(costs[0] * costs[1]);
-        let [group_gain, near_gain] =
-            [group.pool, near].map(|pool| pool.gain(cost, group.giving_up(), market.hold as f32));
+        let (giving_up, hold) = (group.giving_up(), market.hold as f32);
+        let (group_gain, near_gain) =
+            (group.pool.gain(cost, giving_up, hold), near.gain(cost, giving_up, hold));
         let gain = GROUP_SHARE * group_gain + OWN_SHARE * near_gain;
         let lean = Lean {
             gain,

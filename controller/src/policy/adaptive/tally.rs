@@ -3,7 +3,6 @@
 use core::ops::Range;
 
 use super::response::log_of_rise;
-use crate::table::Table;
 
 pub(super) const SUMS: usize = 9;
 
@@ -78,10 +77,13 @@ impl Sample {
 impl<const Q: usize> Tallies<Q> {
     pub(super) const EMPTY: Self = Self { columns: [[0.0; Q]; SUMS] };
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn add(&mut self, queue: usize, sample: Sample, dither: Option<f32>) {
-        for (column, term) in self.columns.iter_mut().zip(sample.terms(dither)) {
-            column.update(queue, |sum| sum + term);
+        if queue < Q {
+            let terms = sample.terms(dither);
+            for place in 0..SUMS {
+                self.columns[place][queue] += terms[place];
+            }
         }
     }
 

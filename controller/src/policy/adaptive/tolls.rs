@@ -23,15 +23,15 @@ impl<const Q: usize, const L: usize> Tolls<Q, L> {
         self.group.fill(0);
     }
 
-    /// `gain` is a queue's shift for each party waiting. Returns whether any link has a toll.
+    /// `gain` is a queue's shift for each party waiting.
     #[inline(never)]
     pub(super) fn revise(
         &mut self,
         market: &Market<Q, L>,
         plan: &Plan<Q, L>,
         gain: impl Fn(usize) -> f32,
-    ) -> bool {
-        let (group, mut has_toll) = (&mut self.group, false);
+    ) {
+        let group = &mut self.group;
         for queue in market.queues() {
             group[queue] = queue as u8;
         }
@@ -40,7 +40,6 @@ impl<const Q: usize, const L: usize> Tolls<Q, L> {
             // A toll that would not keep one party waiting is the plan's noise.
             let is_free = CAUTION * toll <= gain(ends[0]).at_most(gain(ends[1]));
             self.by_link[link] = if is_free { 0.0 } else { toll };
-            has_toll |= !is_free;
             if is_free {
                 let (first, second) = (root(group, ends[0]), root(group, ends[1]));
                 group.put(first.max(second), first.min(second) as u8);
@@ -50,7 +49,6 @@ impl<const Q: usize, const L: usize> Tolls<Q, L> {
         for queue in market.queues() {
             group[queue] = group.at(group[queue].into());
         }
-        has_toll
     }
 
     /// The parties of a queue that are kept off a link, when their waiting has `paid` so much.

@@ -4,10 +4,8 @@
 //! delays, bursts or giving up, so those are learned from here on.
 
 use super::Adaptive;
-use super::level::Level;
 use super::pace::Pace;
 use super::response::Response;
-use super::slope::Slope;
 use super::traffic::Traffic;
 use crate::market::Market;
 use crate::math::Bound;
@@ -19,7 +17,8 @@ use crate::snapshot::wire::ANY;
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     pub(super) fn migrate(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
         let (queues, links) = (market.queue_count(), market.graph.link_count());
-        let random = Random { recent: [(); 4].map(|()| wire.value(ANY)) };
+        let mut random = Random::UNSEEDED;
+        random.recent.fill_with(|| wire.value(ANY));
         wire.skip(5); // The coins.
         let (age, plans) = (wire.value(ANY), wire.value(()));
         wire.skip(6); // The block, and what it had found.
@@ -37,12 +36,35 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     fn migrate_queue(&mut self, wire: &mut Reader<'_>, queue: usize) {
-        let mut number = |low: f32, high: f32| wire.value::<f32>([low, high]);
-        let [centre, rate, elasticity, bend, _spread] =
-            [[0.02, 1.0], [1e-9, 1e9], [0.1, 12.0], [-30.0, 6.0], [0.0, 4.0]]
-                .map(|[low, high]| number(low, high));
-        let variances = [(); 3].map(|()| number(1e-12, 16.0));
-        let couplings = [(); 3].map(|()| number(-100.0, 100.0));
+        // The curve, the variances of its three numbers, and their couplings.
+        const RANGES: [[f32; 2]; 11] = [
+            [0.02, 1.0],
+            [1e-9, 1e9],
+            [0.1, 12.0],
+            [-30.0, 6.0],
+            [0.0, 4.0],
+            [1e-12, 16.0],
+            [1e-12, 16.0],
+            [1e-12, 16.0],
+            [-100.0, 100.0],
+            [-100.0, 100.0],
+            [-100.0, 100.0],
+        ];
+        let mut numbers = [0.0f32; 11];
+        numbers.iter_mut().zip(&RANGES).for_each(|(number, range)| *number = wire.value(*range));
+        let [
+            centre,
+            rate,
+            elasticity,
+            bend,
+            _spread,
+            of_level,
+            of_elasticity,
+            of_bend,
+            _,
+            _,
+            coupling,
+        ] = numbers;
         wire.skip(13); // The watch for change.
         let (last_change, seen_rate) = (wire.value(()), wire.value([0.0, 1e10]));
         wire.skip(1);
@@ -52,18 +74,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         let Some(learner) = self.learners.get_mut(queue).filter(|_| wire.commits) else { return };
         // There, the logarithm of the rate was a parabola in the logarithm of the openness.
         let square = elasticity * elasticity;
-        let credence = bend * bend / (bend * bend + 4.0 * variances[2]);
+        let credence = bend * bend / (bend * bend + 4.0 * of_bend);
         let response = Response {
             centre,
             steepness: elasticity / centre,
             bend: (elasticity - bend * credence) / square,
         };
-        let variance = (variances[1] + couplings[2] * couplings[2] * variances[2]) / square;
+        let variance = (of_elasticity + coupling * coupling * of_bend) / square;
         // Doubling the errors leaves room for what that policy could not see.
-        learner.begin(
-            Level::new(rate, 4.0 * variances[0], 1.0),
-            Slope::new(response, 4.0 * variance.at_least(1e-4)),
-        );
+        learner.begin([rate, 4.0 * of_level], response, 4.0 * variance.at_least(1e-4));
         learner.traffic = Traffic::new(seen_rate, stalled);
         if let Some(place) = self.last_changes.get_mut(queue) {
             *place = last_change;
