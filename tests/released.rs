@@ -46,10 +46,10 @@ fn adaptive_goes_on_from_version_1_near_what_it_had_learned() {
     }
     for id in world.spec.ids() {
         let estimate = world.controller.queue_status(id).unwrap().estimate.unwrap();
-        assert!((estimate.rate - 0.24).abs() < 0.04 && estimate.rate_error < 0.04, "{estimate:?}");
+        assert!((estimate.rate - 0.25).abs() < 0.04 && estimate.rate_error < 0.04, "{estimate:?}");
     }
     let flows = world.play(5000, |_, openness| openness);
-    assert!((flows.iter().sum::<f32>() / 3.0 - 0.24).abs() < 0.02, "{flows:?}");
+    assert!((flows.iter().sum::<f32>() / 3.0 - 0.25).abs() < 0.02, "{flows:?}");
 }
 
 #[test]

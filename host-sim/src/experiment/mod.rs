@@ -1,5 +1,7 @@
 //! Many runs of a policy on a market, spread over the cores.
 
+#[cfg(test)]
+mod changed_market;
 mod hindsight;
 mod kernels;
 mod outcome;

@@ -249,18 +249,24 @@ impl Scenario {
         policy: P,
         seed: u64,
     ) -> Result<Controller<P, Q, L>> {
+        self.with_builder(|builder| builder.seed(seed).build(policy))
+    }
+
+    /// Hands on all that the kernel is told of this market.
+    pub fn with_builder<T>(
+        &self,
+        call: impl FnOnce(Builder<'_>) -> Result<T, controller::Error>,
+    ) -> Result<T> {
         let queues: Vec<Queue> = self.queues.iter().map(QueueSpec::for_kernel).collect();
         let (customers, servers) = queues.split_at(self.customers);
         let link = |&[customer, server]: &[usize; 2]| Link::new(customer, server - self.customers);
         let links: Vec<Link> = self.links.iter().map(link).collect();
-        Builder::new(customers, servers, &links)
+        let builder = Builder::new(customers, servers, &links)
             .arrivals(self.arrivals)
             .holding_cost(self.holding_cost as f32)
             .match_value(self.match_value as f32)
-            .hold(self.hold)
-            .seed(seed)
-            .build(policy)
-            .map_err(|error| self.explain(error))
+            .hold(self.hold);
+        call(builder).map_err(|error| self.explain(error))
     }
 
     /// Whether the kernel takes this market under a policy.

@@ -196,6 +196,10 @@ impl Level {
                 (self.rates[filter], self.variances[filter]) = (best.1, best.2);
             }
         }
+        if has_changed {
+            // Left at the very back, it would report the same change again at its first bad luck.
+            self.scores[0] = -0.4 * LONGEST_LEAD;
+        }
         has_changed
     }
 

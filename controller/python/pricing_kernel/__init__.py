@@ -1,0 +1,27 @@
+"""Prices and matches a two-sided market, and learns as it runs how arrivals answer to price."""
+
+from ._kernel import (
+    Controller,
+    Estimate,
+    LinkStatus,
+    PricingError,
+    Queue,
+    QueueStatus,
+    Quote,
+    Search,
+    SnapshotError,
+    Status,
+)
+
+__all__ = [
+    "Controller",
+    "Estimate",
+    "LinkStatus",
+    "PricingError",
+    "Queue",
+    "QueueStatus",
+    "Quote",
+    "Search",
+    "SnapshotError",
+    "Status",
+]
