@@ -50,13 +50,13 @@ fn each_queue_that_remains_keeps_what_was_learned_of_it() {
 #[test]
 fn under_a_lower_cap_the_estimate_moves_along_its_curve() {
     let mut spec = District::spec(2, 1);
-    spec.queues[0].highest = 22.0;
+    spec.queues[0].highest = 20.0;
     let old = trained().controller;
-    assert!(old.queue_status(Customer(0)).unwrap().target_price > 25.0);
+    assert!(old.queue_status(Customer(0)).unwrap().target_price > 22.0);
     let new = carried(&spec, &snapshot(&old), &[Some(0), Some(1), Some(0)]);
     let estimate = new.queue_status(Customer(0)).unwrap().estimate.unwrap();
-    let truth = 5.0 * (22.0f32 / 18.0).powi(-2);
-    assert!(estimate.price == 22.0 && (estimate.rate / truth - 1.0).abs() < 0.15, "{estimate:?}");
+    let truth = 5.0 * (20.0f32 / 18.0).powi(-2);
+    assert!(estimate.price == 20.0 && (estimate.rate / truth - 1.0).abs() < 0.15, "{estimate:?}");
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn a_refusal_changes_nothing() {
         refusal(spec(), &snapshot(&after(1, probabilistic()).controller), &whole),
         Error::OtherPolicy
     );
-    let last_learner = altered(&saved, &[(22 + 42 + 2 * 65, f32::NAN.to_bits())]);
+    let last_learner = altered(&saved, &[(22 + 43 + 2 * 65, f32::NAN.to_bits())]);
     assert_eq!(refusal(spec(), &last_learner, &whole), Error::InvalidSnapshot);
 }
 

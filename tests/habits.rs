@@ -164,3 +164,21 @@ fn it_keeps_near_the_tuned_surge_rule_on_random_markets() {
         assert!(ours > 0.85 * theirs, "seed {seed}: {ours} and {theirs}");
     }
 }
+
+#[test]
+fn it_finds_a_queue_again_after_pricing_everyone_out() {
+    let market = r#"
+        arrivals = "poisson"
+        holding_cost = 0.02
+        links = [["near", "driver"], ["far", "driver"]]
+        customers = [
+            { name = "near", price = [1, 4], start_price = 2, curve = { shape = "log-linear", rate = 10, elasticity = 2 } },
+            { name = "far", price = [1, 5], start_price = 4.9, curve = { shape = "table", points = [[1, 25], [3.5, 0]] } },
+        ]
+        servers = [{ name = "driver", price = [0.5, 3], start_price = 1.5, curve = { shape = "isoelastic", rate = 25, elasticity = 1.5 } }]
+    "#;
+    let json = Folder::with_market(market)
+        .host_sim("run @market.toml --policy adaptive --runs 8 --horizon 2e4 --json")
+        .json();
+    assert!(json["results"][0]["profit_lost"].as_f64().unwrap() < 0.1, "{json}");
+}

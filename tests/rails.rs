@@ -56,7 +56,8 @@ fn a_pin_overrides_them_and_they_then_measure_from_it() {
 
 #[test]
 fn the_papers_policies_refuse_each_rail() {
-    let rails: [(&str, fn(&mut Spec)); 3] = [
+    type Change = fn(&mut Spec);
+    let rails: [(&str, Change); 3] = [
         ("hold", |spec| spec.hold = 5),
         ("always_open", |spec| spec.queues[0].always_open = true),
         ("max_change", |spec| spec.queues[1].max_change = Some(0.1)),

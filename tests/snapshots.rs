@@ -224,7 +224,7 @@ fn counters_cross_two_to_the_32() {
 
     // The oldest that the policy gets, and its count of plans about to carry.
     let mut adaptive = after(100_000, Adaptive::new());
-    let changes = [(SLOT_WORD, near), (POLICY_WORD + 12, 1 << 25), (POLICY_WORD + 4, u32::MAX - 5)];
+    let changes = [(SLOT_WORD, near), (POLICY_WORD + 13, 1 << 25), (POLICY_WORD + 4, u32::MAX - 5)];
     adaptive.controller.restore(&altered(&snapshot(&adaptive.controller), &changes)).unwrap();
     adaptive.play(30_000, |queue, openness| if queue == 0 { 0.5 * openness } else { openness });
     let status = adaptive.controller.status();

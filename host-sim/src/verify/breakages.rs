@@ -125,7 +125,7 @@ fn estimate_first_fails_if_it_minds_its_queues() {
 fn adaptives_targets_fail_for_a_weaker_policy() {
     let weaken: Change = |experiment| replace(experiment, Adaptive, Threshold);
     assert_fails(adaptive::single_link, [1, 10], weaken, &["mean cost"]);
-    assert_fails(adaptive::growth, [10, 4], weaken, &["regret's exponent"]);
+    assert_fails(adaptive::growth, [1, 4], weaken, &["regret's exponent"]);
     let stand_still: Change = |experiment| replace(experiment, Adaptive, Fixed);
     assert_fails(
         adaptive::profits,

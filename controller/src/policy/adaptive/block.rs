@@ -59,6 +59,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             planned,
             overshoot: (planned - planned.within(0.0, 1.0)).abs(),
             relaxation: self.summary.relaxation,
+            busiest: self.summary.busiest,
             is_moving: self.pace.is_moving(),
             is_told: self.is_told,
         };
@@ -178,6 +179,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 quickest_gain.at_least(level.variance() * level.rate() / level.dispersion());
             busiest = busiest.at_least(level.rate());
         }
+        self.summary.busiest = busiest;
         self.pace.cut_block(market.queue_count(), quickest_gain, busiest);
         self.plans = self.plans.wrapping_add(1);
     }

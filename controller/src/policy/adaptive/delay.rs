@@ -7,7 +7,7 @@ use crate::math::{self, Bound};
 
 /// The lead that no delay has over each other one at the start, in log likelihood. Less finds a
 /// delay sooner, and more spares a market that has none some dither.
-const PROMPT_LEAD: f32 = 3.5;
+const PROMPT_LEAD: f32 = 2.8;
 /// The evidence, in the unit of `energies`, that the dither has the effect that the slope says.
 const EFFECT_PRIOR: f32 = 3.0;
 

@@ -15,9 +15,9 @@ use crate::snapshot::{Reader, Writer};
 
 /// The words of each queue's learner, and those before the first.
 const LEARNER_WORDS: usize = 65;
-const WHOLE_WORDS: usize = 42;
+const WHOLE_WORDS: usize = 43;
 
-stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0], holding_cost in [0.0, MAX_VALUE] });
+stored!(Summary { longest_delay in [0.0, 1e3], relaxation in [0.0, 1.0], holding_cost in [0.0, MAX_VALUE], busiest in [0.0, MAX_FLOW] });
 
 /// Visits each list of floats that has an entry for every link or every queue, with its range.
 macro_rules! each_list {

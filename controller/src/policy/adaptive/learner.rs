@@ -19,7 +19,9 @@ const DITHER: f32 = 0.36;
 const MOST_DITHER: f32 = 0.25;
 /// The dither, in openness, against the level's variance. A queue that nobody joins loses nothing
 /// by a wide one.
-const SEARCH_DITHER: f32 = 0.02;
+const SEARCH_DITHER: f32 = 0.03;
+/// The same against the times that the busiest queue is busier.
+const DEAD_DITHER: f32 = 3e-4;
 /// The most bias that is ever risked in learning from every price. More spares a thin, still market
 /// some dither, and misleads one whose movement has not yet shown.
 const MOST_BIAS: f32 = 0.12;
@@ -60,6 +62,8 @@ pub(super) struct Setting {
     pub(super) overshoot: f32,
     /// The share of an imbalance that feedback undoes in a slot.
     pub(super) relaxation: f32,
+    /// The largest level in the market.
+    pub(super) busiest: f32,
     /// Whether any level of the market has lately changed.
     pub(super) is_moving: bool,
     /// Whether the response and the delay have been given, and only the level is learned.
@@ -269,8 +273,10 @@ impl Learner {
         let size = size / (response.steepness * response.bend.at_least(1.0));
         // At an end of the range a dither costs in proportion to its size, and not to its square.
         let size = size * (size / (size + setting.overshoot + 1e-12));
-        let search = if size > 0.0 { SEARCH_DITHER * variance } else { 0.0 };
-        method.dither = (size + search).at_most(MOST_DITHER);
+        // A price that nobody takes teaches nothing, so a queue that is dead beside the rest looks far.
+        let search = SEARCH_DITHER * variance + DEAD_DITHER * setting.busiest / self.level.rate();
+        method.dither =
+            if size > 0.0 { size.at_most(MOST_DITHER).at_least(search).at_most(0.45) } else { 0.0 };
     }
 }
 

@@ -85,6 +85,8 @@ struct Summary {
     relaxation: f32,
     /// In mean price widths, and never quite zero.
     holding_cost: f32,
+    /// The largest level.
+    busiest: f32,
 }
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
@@ -102,6 +104,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 longest_delay: 0.0,
                 relaxation: 0.0,
                 holding_cost: 0.0,
+                busiest: 0.0,
             },
             random: Random::UNSEEDED,
             coin: Coin::EMPTY,

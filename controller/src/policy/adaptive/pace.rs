@@ -9,7 +9,7 @@ use crate::math::Bound;
 
 /// Evidence from slot s has weight (s/t) to this power at slot t. More forgets the first, distant
 /// quotes sooner, and leaves more noise.
-const FORGETTING: f32 = 0.3;
+const FORGETTING: f32 = 0.25;
 /// Evidence fades as if the policy were never older than this. Any slower, and the updates would
 /// fall under the precision of `f32`.
 const LONGEST_MEMORY: u32 = 1 << 25;

@@ -8,7 +8,7 @@ use crate::math::Bound;
 
 /// The first variances of the steepness's logarithm and of the bend. Wider ones learn odd curves
 /// sooner, and are noisier on ordinary ones.
-const STEEPNESS_PRIOR: f32 = 0.15;
+const STEEPNESS_PRIOR: f32 = 0.13;
 const BEND_PRIOR: f32 = 0.05;
 /// The variance of real bends, from constant elasticity to a straight line. A prior as wide costs
 /// profit, but a stated error must allow for it.

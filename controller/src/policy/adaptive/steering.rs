@@ -47,7 +47,7 @@ impl<const Q: usize> Survey<Q> {
 pub(super) struct Steering {
     pub(super) gains: Gains,
     pub(super) holding_cost: f32,
-    /// The share of its group's imbalance that feedback undoes in a slot.
+    /// The share of its group's imbalance that feedback and giving up undo in a slot.
     pub(super) relaxation: f32,
 }
 
@@ -143,7 +143,7 @@ impl<const Q: usize, const L: usize> View<'_, Q, L> {
                 offset: -stock - in_transit * delay * plan.rate(market, queue),
             },
             holding_cost,
-            relaxation: (group_gain * group.pool.response).at_most(1.0),
+            relaxation: (group_gain * group.pool.response + giving_up).at_most(1.0),
         }
     }
 
