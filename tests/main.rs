@@ -20,6 +20,7 @@ mod outputs;
 mod paper_invariants;
 mod rails;
 mod released;
+mod slips;
 mod snapshots;
 mod support;
 mod verify;

@@ -87,3 +87,61 @@ fn a_path_that_cannot_be_written_is_refused_before_the_work() {
     }
     assert_eq!(folder.read("market.toml"), MARKET);
 }
+
+#[test]
+fn a_dash_is_standard_output() {
+    let line = format!("run single-link --policy adaptive {QUICK}");
+    assert!(host_sim(&format!("{line} --csv -")).stdout.starts_with("market,policy,"));
+    assert!(
+        host_sim(&format!("{line} --report -"))
+            .stdout
+            .to_lowercase()
+            .starts_with("<!doctype html>")
+    );
+    host_sim(&format!("{line} --csv - --json")).assert_refused("standard output");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_is_written_through_and_a_replaced_file_keeps_its_owner_and_mode() {
+    use std::fs;
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+
+    let (folder, line) =
+        (Folder::new(), format!("run single-link --policy adaptive {QUICK} --csv @link.csv"));
+    let target = folder.path("target.csv");
+    symlink("target.csv", folder.path("link.csv")).unwrap();
+    assert_eq!(folder.host_sim(&line).code, 0);
+    assert!(
+        folder.path("link.csv").is_symlink() && folder.read("target.csv").starts_with("market,")
+    );
+
+    fs::write(&target, "old").unwrap();
+    fs::set_permissions(&target, fs::Permissions::from_mode(0o640)).unwrap();
+    // Only root can give a file away. For anyone else the owner is kept trivially.
+    let _ = chown(&target, Some(1234), Some(1234));
+    let identity =
+        || fs::metadata(&target).map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = identity();
+    assert_eq!(folder.host_sim(&line).code, 0);
+    assert!(identity() == before && folder.read("target.csv").starts_with("market,"));
+}
+
+#[test]
+fn one_run_has_no_interval() {
+    let folder = Folder::new();
+    let json = folder
+        .host_sim("run single-link --policy adaptive --horizon 100 --runs 1 --json --csv @out.csv")
+        .json();
+    assert!(
+        ["cost", "profit", "avg_queue"]
+            .iter()
+            .all(|figure| json["results"][0][figure]["ci95"].is_null())
+    );
+    let text = folder.read("out.csv");
+    let cells =
+        |line: Option<&str>| line.unwrap().split(',').map(str::to_owned).collect::<Vec<_>>();
+    for (heading, cell) in cells(text.lines().next()).iter().zip(cells(text.lines().last())) {
+        assert_eq!(heading.ends_with("_ci95"), cell.is_empty(), "{heading}");
+    }
+}

@@ -26,3 +26,26 @@ fn an_interrupted_run_leaves_its_files_whole_and_a_pipe_gets_no_progress_bar() {
         assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap(), "old");
     }
 }
+
+/// A limit on the size of files kills the program in the middle of writing one.
+#[cfg(unix)]
+#[test]
+fn a_write_that_is_cut_short_leaves_the_old_file() {
+    for (flag, name) in [("--csv", "old.csv"), ("--report", "old.html")] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join(name), "old").unwrap();
+        let output = Command::new("sh")
+            .args([
+                "-c",
+                "ulimit -c 0; ulimit -f 1; exec \"$@\"",
+                "sh",
+                env!("CARGO_BIN_EXE_host-sim"),
+            ])
+            .args(["run", "single-link", "--horizon", "1000", flag, name])
+            .current_dir(&folder)
+            .output()
+            .unwrap();
+        assert!(!output.status.success() && !output.stdout.is_empty(), "{output:?}");
+        assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap(), "old");
+    }
+}

@@ -57,6 +57,7 @@ impl Verification {
         let (all, differing) = (self.claims.len(), count(Finding::Differs));
         let meaning = "A row that differs is not borne out by these runs, though they show no broken policy either.";
         match (self.failures(), differing) {
+            (0, 0) if all == 0 => "No bound applies here, so nothing was checked.".to_owned(),
             (0, 0) => format!("All {all} checks pass."),
             (0, _) => format!(
                 "{} of {all} checks pass, {differing} differ and none fails. {meaning}",
