@@ -1,6 +1,7 @@
 """Measures the adaptive policy: on the built-in markets, on random ones, and as the horizon grows.
 
-Usage: adaptive_study.py built-in | random [FIRST LAST] | growth    Needs `cargo build --release`.
+Usage: adaptive_study.py field [MARKET...] | field-random [FIRST LAST] | tidy | random [FIRST LAST] | growth
+Needs `cargo build --release`.
 """
 
 import json
@@ -9,16 +10,20 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 BINARY = Path(__file__).resolve().parents[2] / "target/release/host-sim"
-FRESH_SEEDS = (2001, 2100)  # The constants were tuned on seeds under 1,000.
+# The constants were tuned on other seeds than these.
+FRESH_SEEDS = (2001, 2100)
+FRESH_FIELD_SEEDS = (7000, 7199)
+FIELD = ("fare-cap", "late", "slow-drivers", "bursts", "impatient", "street", "regulated")
 
 
 def host_sim(*words: object) -> str:
     command = [str(BINARY), *map(str, words)]
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def results(market: object, policies: str, runs: int, *flags: object) -> list[dict[str, Any]]:
@@ -26,17 +31,44 @@ def results(market: object, policies: str, runs: int, *flags: object) -> list[di
     return json.loads(output)["results"]
 
 
-def built_in() -> None:
+def field(*markets: str) -> None:
+    for market in markets or FIELD:
+        adaptive, told, surge = results(market, "adaptive,told,surge", 40)
+        ours, best, theirs = (result["profit"]["mean"] for result in (adaptive, told, surge))
+        trips = adaptive["trips"]["mean"] / surge["trips"]["mean"]
+        print(
+            f"{Path(market).stem:13} {ours:11,.0f}: over surge {ours / theirs:.3f}, told {best / theirs:.3f}, trips {trips:.2f}"
+        )
+
+
+def field_random(first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRESH_FIELD_SEEDS[1]) -> None:
+    shares: list[tuple[float, int]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "market.toml"
+        for seed in range(int(first), int(last) + 1):
+            path.write_text(host_sim("markets", "--random", seed, "--field"))
+            ours, theirs = (result["profit"]["mean"] for result in results(path, "adaptive,surge", 4))
+            shares.append((1 + (ours - theirs) / abs(theirs), seed))
+    shares.sort()
+    print(
+        f"median {statistics.median(share for share, _ in shares):.3f}, 5th percentile {shares[len(shares) // 20][0]:.3f}"
+    )
+    print("worst:", ", ".join(f"{share:.3f} (seed {seed})" for share, seed in shares[:5]))
+
+
+def tidy() -> None:
     for market in json.loads(host_sim("markets", "--json"))["markets"]:
+        if market["name"] in FIELD:
+            continue
         adaptive, told = (result["cost"] for result in results(market["name"], "adaptive,told", 20))
         print(f"{market['name']:15} {adaptive['mean']:12,.0f} ± {adaptive['ci95']:<8,.0f} told {told['mean']:,.0f}")
 
 
-def random_markets(first: int = FRESH_SEEDS[0], last: int = FRESH_SEEDS[1]) -> None:
+def random_markets(first: str | int = FRESH_SEEDS[0], last: str | int = FRESH_SEEDS[1]) -> None:
     ratios: list[tuple[float, int, str]] = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "market.toml"
-        for seed in range(first, last + 1):
+        for seed in range(int(first), int(last) + 1):
             path.write_text(text := host_sim("markets", "--random", seed))
             adaptive, told = (result["cost"]["mean"] for result in results(path, "adaptive,told", 2))
             ratios.append((adaptive / told, seed, text.splitlines()[0]))
@@ -61,7 +93,13 @@ def growth() -> None:
 
 
 if __name__ == "__main__":
-    studies = {"built-in": built_in, "random": random_markets, "growth": growth}
+    studies: dict[str, Callable[..., None]] = {
+        "field": field,
+        "field-random": field_random,
+        "tidy": tidy,
+        "random": random_markets,
+        "growth": growth,
+    }
     if len(sys.argv) < 2 or sys.argv[1] not in studies:
         sys.exit(__doc__)
-    studies[sys.argv[1]](*map(int, sys.argv[2:]))
+    studies[sys.argv[1]](*sys.argv[2:])
