@@ -22,18 +22,21 @@ impl Belief {
         self.variances[0] + self.coupling * self.coupling * self.variances[1]
     }
 
-    /// Takes in a measurement of a weighted sum, whose variance is 1 / `information`. Returns how
-    /// far each number should move for each unit of its score.
-    pub(super) fn measure(&mut self, weights: [f32; 2], information: f32) -> [f32; 2] {
+    /// The covariance times a pair.
+    pub(super) fn times(&self, [first, second]: [f32; 2]) -> [f32; 2] {
+        let bend = self.variances[1] * (self.coupling * first + second);
+        [self.variances[0] * first + self.coupling * bend, bend]
+    }
+
+    /// Takes in a measurement of a weighted sum, whose variance is 1 / `information`.
+    pub(super) fn measure(&mut self, weights: [f32; 2], information: f32) {
         let [first, second] = [weights[0], weights[0] * self.coupling + weights[1]];
         let spreads = [self.variances[0] * first, self.variances[1] * second];
 
         let inner = 1.0 + information * first * spreads[0];
         let outer = inner + information * second * spreads[1];
-        let gains = [(spreads[0] + self.coupling * spreads[1]) / outer, spreads[1] / outer];
         self.variances = [self.variances[0] / inner, self.variances[1] * (inner / outer)];
         self.coupling -= spreads[0] * (information * second / inner);
-        gains
     }
 
     /// Restates the belief for a centre that lies `markups` further on, where the markup is
@@ -65,7 +68,8 @@ mod tests {
         let (before, weights) = (plain(&belief), [1.0, -0.7]);
         let spreads = before.map(|row| row[0] * weights[0] + row[1] * weights[1]);
         let scale = 1.0 + 3.0 * (spreads[0] * weights[0] + spreads[1] * weights[1]);
-        let gains = belief.measure(weights, 3.0);
+        belief.measure(weights, 3.0);
+        let gains = belief.times(weights);
         for row in 0..2 {
             assert!((gains[row] - spreads[row] / scale).abs() < 1e-5);
             for column in 0..2 {

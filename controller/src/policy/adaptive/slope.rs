@@ -156,7 +156,6 @@ impl Slope {
         let (cube, fourth) = (lesson.mean(sums.exposure[0]), lesson.mean(sums.exposure[1]));
         let [before, expected] = lesson.expected();
         let weight = 1.0 / (lesson.dispersion + MISFIT * fourth * expected);
-        let mut steps = [0.0; 2];
         // Where the markup is wide for its place in the range, the curve must turn sharply nearby.
         let flatness =
             (1.0 / (self.response.steepness * self.response.centre.at_least(0.1))).within(1.0, 3.0);
@@ -167,22 +166,23 @@ impl Slope {
         );
 
         let news = [mean - self.absorbed[0], 0.5 * square - self.absorbed[1]];
-        let unabsorbed = weight * (1.0 - lesson.gain);
-        self.take(&mut steps, news, unabsorbed * expected, unabsorbed * (tally.arrived - before));
-
+        self.measure(news, weight * expected * (1.0 - lesson.gain));
         let variance = square - mean * mean;
         if variance > 1e-3 * square + 1e-12 {
             let skew = 0.5 * (cube - mean * square) / variance;
-            let lean = sums.arrived[0] - tally.arrived * mean;
-            self.take(&mut steps, [1.0, skew], weight * expected * variance, weight * lean);
+            self.measure([1.0, skew], weight * expected * variance);
             let rest = 0.25 * (fourth - square * square) - skew * skew * variance;
-            if rest > 1e-3 * fourth {
-                let reach = 0.5 * (sums.arrived[1] - tally.arrived * square) - skew * lean;
-                self.take(&mut steps, [0.0, 1.0], weight * expected * rest, weight * reach);
-            }
+            self.measure([0.0, 1.0], weight * expected * rest.at_least(0.0));
         }
+        // Under feedback each measurement's score is biased and only their sum is not, so none is
+        // left out here, however little it tells.
+        let error = (1.0 - lesson.gain) * (tally.arrived - before);
+        let scores = [
+            weight * (sums.arrived[0] - tally.arrived * mean + news[0] * error),
+            weight * (0.5 * (sums.arrived[1] - tally.arrived * square) + news[1] * error),
+        ];
         self.absorb(lesson, 0.0);
-        self.step(steps)
+        self.step(scores)
     }
 
     /// As [`learn_from_prices`](Self::learn_from_prices), with the dither as an instrument. It
@@ -205,15 +205,9 @@ impl Slope {
             / (1.0 + intended * weight * variance);
         self.expect_bend(BEND_PRIOR);
         self.strength = self.strength.within(STRENGTHS[0], STRENGTHS[1]);
-        let mut steps = [0.0; 2];
-        self.take(
-            &mut steps,
-            [1.0, 0.0],
-            weight * self.strength * intended,
-            score / lesson.dispersion,
-        );
+        self.measure([1.0, 0.0], weight * self.strength * intended);
         self.absorb(lesson, dither);
-        self.step(steps)
+        self.step([score / lesson.dispersion, 0.0])
     }
 
     /// Notes the prices of a block that the level has learned from.
@@ -240,17 +234,14 @@ impl Slope {
         [linear - self.response.bend.at_most(1.0) * square, -square]
     }
 
-    /// Adds one measurement's steps to those of the block so far.
     #[inline(never)]
-    fn take(&mut self, steps: &mut [f32; 2], terms: [f32; 2], information: f32, score: f32) {
-        let weights = self.weights(terms);
-        let left = score - information * (weights[0] * steps[0] + weights[1] * steps[1]);
-        for (step, gain) in steps.iter_mut().zip(self.belief.measure(weights, information)) {
-            *step += gain * left;
-        }
+    fn measure(&mut self, terms: [f32; 2], information: f32) {
+        self.belief.measure(self.weights(terms), information);
     }
 
-    fn step(&mut self, steps: [f32; 2]) -> f32 {
+    /// Takes the Kalman step for these scores of the distance and of half its square.
+    fn step(&mut self, scores: [f32; 2]) -> f32 {
+        let steps = self.belief.times(self.weights(scores));
         let before = self.response;
         self.response.steepness += before.steepness * rise_of_log(steps[0].within(-0.5, 0.5));
         self.response.bend += steps[1].within(-1.0, 1.0);
