@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use askama::Template;
 use clap::Args;
 
 use super::Console;
@@ -96,6 +95,6 @@ impl Files {
         let Some(destination) = &self.report else { return Ok(()) };
         let mut page = page()?;
         page.command.clone_from(&console.command);
-        destination.write(page.render()?.as_bytes(), console)
+        destination.write(page.to_string().as_bytes(), console)
     }
 }

@@ -5,12 +5,11 @@ mod comparison;
 mod curves;
 mod day;
 mod graph;
+mod html;
 mod scale;
 mod sweep;
 mod verdict;
 mod verification;
-
-use askama::Template;
 
 use crate::output::table::Table;
 pub use comparison::comparison;
@@ -21,9 +20,8 @@ pub use verification::verification;
 const OPEN_FIGURES: usize = 6;
 const OPEN_ROWS: usize = 30;
 
-/// The template escapes every field but a figure's SVG, whose text the plotting crate escapes.
-#[derive(Debug, Template)]
-#[template(path = "report.html")]
+/// It is shown as HTML.
+#[derive(Debug)]
 pub struct Page {
     title: String,
     verdict: Vec<String>,
