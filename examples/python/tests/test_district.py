@@ -3,7 +3,7 @@
 from ride_hailing import TUNED, Kernel, Surge, run
 
 
-def test_adaptive_nears_the_tuned_surge_rule_within_a_week():
+def test_adaptive_nears_the_tuned_surge_rule_and_finds_the_delay():
     kernel = Kernel(seed=1)
-    assert run(kernel, seed=1, days=7).profit > 0.95 * run(Surge(*TUNED), seed=1, days=7).profit
+    assert run(kernel, seed=1, days=28).profit > 0.98 * run(Surge(*TUNED), seed=1, days=28).profit
     assert 3 < kernel.market.queue_status("driver").estimate.delay < 8
