@@ -13,12 +13,11 @@ use super::values::{self, Amount};
 use crate::experiment::{Experiment, PolicyKind};
 use crate::fluid::World;
 use crate::output::number;
-use crate::scenario::Scenario;
+use crate::scenario::{MAX_DURATION, Scenario};
 use crate::tuning::Tuning;
 use crate::words::listed;
 
 const DEFAULT_HORIZON: u64 = 1_000_000;
-pub(super) const MAX_HORIZON: u64 = 1_000_000_000_000_000;
 pub(super) const MAX_RUNS: u64 = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -36,7 +35,7 @@ pub(super) struct Options {
     #[arg(long, value_delimiter = ',', value_name = "A,B", ignore_case = true)]
     pub(super) policy: Vec<PolicyKind>,
     /// The length of a run: up to 1e15 slots, or a duration such as 28d [default: the market's, or its log's, or 1e6]
-    #[arg(long, value_parser = Amount::slots::<MAX_HORIZON>)]
+    #[arg(long, value_parser = Amount::slots::<MAX_DURATION>)]
     pub(super) horizon: Option<Amount>,
     /// Runs of each policy, up to 100,000
     #[arg(long, default_value = "10", value_parser = values::count::<1, MAX_RUNS>)]
@@ -122,7 +121,7 @@ impl Options {
                 .unwrap_or(DEFAULT_HORIZON));
         };
         let slots = typed.on(scenario.clock).context("--horizon")?;
-        values::whole(slots, 1, MAX_HORIZON).with_context(|| format!("--horizon is {slots} slots"))
+        values::whole(slots, 1, MAX_DURATION).with_context(|| format!("--horizon is {slots} slots"))
     }
 
     pub(super) fn experiments(

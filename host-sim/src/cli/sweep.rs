@@ -7,12 +7,12 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::Console;
-use super::options::{MAX_HORIZON, Options};
+use super::options::Options;
 use super::outputs::Outputs;
 use super::values::{self, Amount};
 use crate::output::results::Results;
 use crate::output::{csv, json, number};
-use crate::scenario::{Scenario, Shape};
+use crate::scenario::{MAX_DURATION, MAX_RATE, Scenario, Shape};
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
 use crate::words::{listed, quoted, suggestion};
@@ -32,7 +32,6 @@ const OF_THE_MARKET: [&str; 11] = [
     "always_open",
     "price_step",
 ];
-const MAX_RATE: f64 = 1e6;
 
 #[derive(Args, Debug)]
 pub(super) struct SweepArgs {
@@ -73,7 +72,8 @@ impl SweepArgs {
                 options.max_queue = Some(values::whole(value, 1, controller::MAX_WAITING.into())?)
             }
             "horizon" => {
-                options.horizon = Some(Amount::Number(values::whole(value, 1, MAX_HORIZON)? as f64))
+                options.horizon =
+                    Some(Amount::Number(values::whole(value, 1, MAX_DURATION)? as f64))
             }
             "match_value" => scenario.match_value = value,
             "hold" => scenario.hold = values::whole(value, 1, u32::MAX.into())? as u32,

@@ -21,6 +21,11 @@ pub use builtin::{BUILT_IN, built_in};
 pub use curve::{Curve, Elastic, Shape};
 pub use random::{random_field_market, random_market};
 
+/// The most arrivals a slot that a queue may have, with its factors.
+pub const MAX_RATE: f64 = 1e6;
+/// The longest duration, in slots.
+pub const MAX_DURATION: u64 = 1_000_000_000_000_000;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenario {
     pub name: String,

@@ -9,11 +9,9 @@ use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
 use toml::de::DeValue;
 
+use super::MAX_DURATION;
 use crate::clock::Clock;
 use crate::words::{quoted, suggestion};
-
-/// The longest duration, in slots.
-const MAX_SLOTS: f64 = 1e15;
 
 /// A value, and where it stands.
 #[derive(Clone, Copy)]
@@ -84,7 +82,7 @@ impl<'a> Node<'a> {
 
     /// A duration in slots, which need not be whole.
     pub(super) fn duration(&self, clock: Clock, least: f64) -> Result<f64> {
-        let Ok(text) = self.text_or_date() else { return self.number(least..=MAX_SLOTS) };
+        let Ok(text) = self.text_or_date() else { return self.number(least..=MAX_DURATION as f64) };
         let slots = clock
             .slots(&text)
             .map_err(|cause| self.error(format_args!("{}: {cause}", self.key)))?;
@@ -93,7 +91,7 @@ impl<'a> Node<'a> {
             quoted(&text),
             brief(slots)
         );
-        self.require((least..=MAX_SLOTS).contains(&slots), rule)?;
+        self.require((least..=MAX_DURATION as f64).contains(&slots), rule)?;
         Ok(slots)
     }
 

@@ -60,7 +60,7 @@ pub(super) struct Setting {
     pub(super) planned: f32,
     /// How far the plan would go past an end of the range, in openness.
     pub(super) overshoot: f32,
-    /// The share of an imbalance that feedback undoes in a slot.
+    /// The share of an imbalance that feedback and giving up undo in a slot.
     pub(super) relaxation: f32,
     /// The largest level in the market.
     pub(super) busiest: f32,

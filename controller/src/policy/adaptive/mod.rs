@@ -81,7 +81,7 @@ struct Summary {
     /// Whether any queue has a dither or a delay.
     needs_coin: bool,
     longest_delay: f32,
-    /// The largest share of an imbalance that feedback undoes in a slot.
+    /// The largest share of an imbalance that feedback and giving up undo in a slot.
     relaxation: f32,
     /// In mean price widths, and never quite zero.
     holding_cost: f32,

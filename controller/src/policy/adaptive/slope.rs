@@ -115,7 +115,7 @@ impl Slope {
         self.strength
     }
 
-    /// The same, allowing for curves that bend more than the prior has them do.
+    /// As [`variance`](Self::variance), allowing for curves that bend more than the prior has them do.
     pub(super) fn honest_variance(&self) -> f32 {
         let unlearned = (self.belief.variances[1] / self.bend_prior).at_most(1.0);
         self.variance() + REAL_BENDS * unlearned * self.belief.coupling * self.belief.coupling

@@ -11,7 +11,7 @@ use anyhow::Result;
 use controller::ArrivalKind;
 
 use super::node::Node;
-use super::{Phase, QueueSpec, Scenario, syntax};
+use super::{MAX_DURATION, MAX_RATE, Phase, QueueSpec, Scenario, syntax};
 use crate::clock::Clock;
 use crate::words::{appearance, quoted, suggestion};
 
@@ -32,8 +32,6 @@ const MAX_TYPES: usize = 64;
 const MAX_LINKS: usize = 512;
 const MAX_PHASES: usize = 10_000;
 const MAX_NAME_CHARS: usize = 200;
-const MAX_RATE: f64 = 1e6;
-const MAX_SLOT: u64 = 1_000_000_000_000_000;
 const MAX_MONEY: f64 = 1e12;
 const PRICES: RangeInclusive<f64> = -MAX_MONEY..=MAX_MONEY;
 /// A product such as 0.8 x 1.25 may pass 1 by this much and still mean 1.
@@ -52,8 +50,8 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
     let slots = |key: &str, most: u64| top.read(key, |node| node.whole_duration(clock, 1..=most));
     let mut scenario = Scenario {
         clock,
-        period: slots("period", MAX_SLOT)?,
-        horizon: slots("horizon", MAX_SLOT)?,
+        period: slots("period", MAX_DURATION)?,
+        horizon: slots("horizon", MAX_DURATION)?,
         hold: slots("hold", u32::MAX.into())?.unwrap_or(1) as u32,
         match_value: top.read("match_value", |node| node.number(PRICES))?.unwrap_or(0.0),
         ..empty(top.read("name", name)?.unwrap_or(default_name), arrivals)
@@ -214,7 +212,7 @@ fn add_phases(scenario: &mut Scenario, entries: &[Node<'_>]) -> Result<()> {
 fn add_phase(scenario: &mut Scenario, entry: Node<'_>) -> Result<()> {
     let fields = entry.fields(&["from", "factors"])?;
     let start = fields.required("from")?;
-    let from = start.whole_duration(scenario.clock, 0..=MAX_SLOT)?;
+    let from = start.whole_duration(scenario.clock, 0..=MAX_DURATION)?;
     if let Some(last) = scenario.phases.last().filter(|last| last.from >= from) {
         return Err(start.error(format_args!(
             "phases are out of order: from = {from} follows from = {}",
