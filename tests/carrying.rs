@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use crate::adaptive::assert_state_is_finite;
 use crate::invariants::assert_quotes_are_sound;
-use crate::snapshots::{after, altered, probabilistic, snapshot};
+use crate::snapshots::{after, after_records, altered, policy_word, probabilistic, snapshot};
 use crate::support::cases;
 use crate::support::district::District;
 use crate::support::markets::{L, Q, Spec, World, railed_spec};
@@ -111,7 +111,8 @@ fn a_refusal_changes_nothing() {
         refusal(spec(), &snapshot(&after(1, probabilistic()).controller), &whole),
         Error::OtherPolicy
     );
-    let last_learner = altered(&saved, &[(22 + 43 + 2 * 65, f32::NAN.to_bits())]);
+    let last_level = after_records(&saved, policy_word(&saved, 3), 3) + 2;
+    let last_learner = altered(&saved, &[(last_level, f32::NAN.to_bits())]);
     assert_eq!(refusal(spec(), &last_learner, &whole), Error::InvalidSnapshot);
 }
 

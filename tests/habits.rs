@@ -46,7 +46,8 @@ fn coverage(swing: f32, parties: [Parties; 2]) -> f32 {
         let holds = |(queue, parties): &(QueueId, Parties)| {
             let estimate = estimate(&district, *queue);
             // An interval that says nothing would cover too.
-            assert!(estimate.price_elasticity_error < 0.6 * estimate.price_elasticity.abs());
+            let most = 0.6 * estimate.price_elasticity.abs();
+            assert!(estimate.price_elasticity_error < most, "{estimate:?}");
             (estimate.price_elasticity - parties.elasticity).abs()
                 < 1.96 * estimate.price_elasticity_error
         };
@@ -64,6 +65,28 @@ fn the_elasticitys_interval_covers_the_truth_in_95_runs_of_100() {
         [coverage(0.0, PLAIN), coverage(0.4, PLAIN), coverage(0.4, bursty), coverage(0.4, late)];
     println!("still, moving, bursty and late: {shares:?}");
     assert!(shares.iter().all(|&share| share > 0.904), "{shares:?}");
+}
+
+#[test]
+fn the_interval_covers_the_truth_at_any_volume() {
+    for (rate, delay) in [(1e3, 0), (3e5, 0), (1e7, 0), (1e5, 1), (1e3, 5)] {
+        let [riders, drivers] = PLAIN.map(|parties| Parties { rate, giving_up: 0.1, ..parties });
+        let share = coverage(0.4, [riders, Parties { delay, ..drivers }]);
+        assert!(share > 0.904, "{rate} a slot with a delay of {delay}: {share}");
+    }
+}
+
+#[test]
+fn a_surplus_of_drivers_never_raises_the_fare() {
+    let mut spec = District::spec(2, 1);
+    spec.queues[..2].iter_mut().for_each(|riders| riders.highest = 30.0);
+    let mut controller = District::new(spec, &[PLAIN[0], PLAIN[0], PLAIN[1]]).controller;
+    for slot in 0..100 {
+        let _ = controller.step(&[3, 3, 10]).unwrap();
+        let fares = &controller.poll().prices()[..2];
+        // From 18, the dither alone may take it to 22.
+        assert!(fares.iter().all(|&fare| fare < if slot < 10 { 22.0 } else { 18.0 }), "{fares:?}");
+    }
 }
 
 /// The profit of the second and third days after a mishap, over that of a twin that had none.

@@ -161,7 +161,8 @@ fn the_largest_controller_lives_in_a_static() {
     const SIDE: [Queue; 1] = [Queue::priced(0.0, 2.0)];
     assert!(size_of::<AdaptiveController<128, 4096>>() > 2 * STACK_BYTES);
     let small_stack = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| {
-        let (mut pricing, mut buffer) = (PRICING.lock().unwrap(), [0; 1024]);
+        let mut pricing = PRICING.lock().unwrap();
+        let mut buffer = [0; AdaptiveController::<2, 1>::SNAPSHOT_BYTES];
         Builder::new(&SIDE, &SIDE, &[Link::new(0, 0)]).install(&mut pricing).unwrap();
         (0..100).for_each(|_| assert_eq!(pricing.step(&[1, 1]).unwrap().per_link(), [1]));
         pricing.save(&mut buffer).unwrap();

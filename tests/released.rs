@@ -4,7 +4,7 @@
 
 use controller::{Adaptive, Persist};
 
-use crate::snapshots::{after, probabilistic, snapshot, threshold};
+use crate::snapshots::{after, probabilistic, threshold};
 use crate::support::markets::{L, Q, World};
 
 fn opened<P: Persist<Q, L>>(policy: P, golden: &[u8], waiting: [u32; 6]) -> World<P> {
@@ -52,15 +52,35 @@ fn adaptive_goes_on_from_version_1_near_what_it_had_learned() {
     assert!((flows.iter().sum::<f32>() / 3.0 - 0.25).abs() < 0.02, "{flows:?}");
 }
 
+/// The figures are what release beaf2bb gives.
 #[test]
-fn version_2_opens_whole() {
-    fn assert_whole<P: Persist<Q, L>>(policy: P, golden: &[u8]) {
-        let mut world = after(0, policy);
-        world.controller.restore(golden).unwrap();
-        assert_eq!(snapshot(&world.controller), golden);
-        assert!(world.play(5000, |_, openness| openness).iter().sum::<f32>() > 0.3);
+fn the_papers_policies_go_on_from_version_2_with_the_same_quotes() {
+    let world =
+        opened(probabilistic(), include_bytes!("golden/v2-probabilistic.bin"), [4, 5, 5, 0, 0, 0]);
+    assert_eq!(future(world), 9_428_747_627_540_093_165);
+    let world = opened(threshold(), include_bytes!("golden/v2-threshold.bin"), [0, 0, 0, 2, 2, 3]);
+    assert_eq!(future(world), 16_820_087_029_355_114_114);
+}
+
+#[test]
+fn adaptive_goes_on_from_version_2_with_all_that_it_had_learned() {
+    let mut world =
+        opened(Adaptive::new(), include_bytes!("golden/v2-adaptive.bin"), [2, 1, 0, 0, 0, 0]);
+    // Each queue's quote, and its estimate's price, rate, elasticity, error and dispersion.
+    let saved: [[f32; 6]; 6] = [
+        [1.53799, 1.48053, 0.262076, 1.06233, 0.228439, 0.829651],
+        [1.50414, 1.44466, 0.281445, 1.18185, 0.236730, 0.814551],
+        [1.57168, 1.53906, 0.231918, 0.846836, 0.211986, 0.803882],
+        [0.55723, 0.495866, 0.255967, 1.09002, 0.214029, 0.820819],
+        [0.61, 0.565252, 0.278679, 1.35900, 0.256305, 0.773590],
+        [0.552473, 0.480005, 0.245198, 1.06686, 0.235550, 0.820883],
+    ];
+    for (id, [quote, saved @ ..]) in world.spec.ids().zip(saved) {
+        let status = world.controller.queue_status(id).unwrap();
+        let now = status.estimate.unwrap();
+        let found = [now.price, now.rate, now.elasticity, now.elasticity_error, now.dispersion];
+        let is_kept = found.iter().zip(saved).all(|(now, then)| (now / then - 1.0).abs() < 5e-3);
+        assert!(is_kept && (status.quote.price - quote).abs() < 0.02, "{status:?}");
     }
-    assert_whole(probabilistic(), include_bytes!("golden/v2-probabilistic.bin"));
-    assert_whole(threshold(), include_bytes!("golden/v2-threshold.bin"));
-    assert_whole(Adaptive::new(), include_bytes!("golden/v2-adaptive.bin"));
+    assert!(world.play(5000, |_, openness| openness).iter().sum::<f32>() > 0.6);
 }

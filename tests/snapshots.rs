@@ -11,11 +11,20 @@ use crate::paper_invariants::assert_probes_are_feasible;
 use crate::support::cases;
 use crate::support::markets::{L, Q, Spec, THREE_BY_THREE, World};
 
-/// Places in a snapshot, in words, as docs/snapshots.md gives them. The last two are on a 3x3 market.
+/// Places in a snapshot, in words, as docs/snapshots.md gives them.
 const VERSION_WORD: usize = 1;
-const SLOT_WORD: usize = 5;
-const POLICY_WORD: usize = 13 + 3 * 6;
-const CLOCK_WORD: usize = POLICY_WORD + 9;
+const SLOT_WORD: usize = 6;
+
+/// The place after so many records from this one.
+pub fn after_records(snapshot: &[u8], first: usize, records: usize) -> usize {
+    let length = |place: usize| u32::from_le_bytes(snapshot.as_chunks().0[place]) as usize;
+    (0..records).fold(first, |place, _| place + 1 + length(place))
+}
+
+/// The place of the policy's first field.
+pub fn policy_word(snapshot: &[u8], queues: usize) -> usize {
+    after_records(snapshot, SLOT_WORD - 1, 1 + queues) + 1
+}
 
 pub fn snapshot<P: Persist<Q, L>, const Q: usize, const L: usize>(
     controller: &Controller<P, Q, L>,
@@ -101,8 +110,8 @@ fn assert_damage_is_refused<P: Persist<Q, L> + Clone>(policy: P) {
         ));
     }
     assert_eq!(
-        running.restore(&altered(&saved, &[(VERSION_WORD, 3)])),
-        Err(Error::SnapshotVersion(3))
+        running.restore(&altered(&saved, &[(VERSION_WORD, 4)])),
+        Err(Error::SnapshotVersion(4))
     );
     assert_eq!(snapshot(&running), before);
 }
@@ -139,7 +148,7 @@ fn another_policy_or_market_is_refused_and_another_capacity_is_not() {
     }
     let mut exact = market().build::<_, 6, 7>(Paper::probabilistic(PaperSettings::experiment()));
     exact.restore(&saved).unwrap();
-    assert_eq!(saved.len(), controller::PaperController::<6, 7>::SNAPSHOT_BYTES);
+    assert!(saved.len() <= controller::PaperController::<6, 7>::SNAPSHOT_BYTES);
 }
 
 fn odd_word() -> impl Strategy<Value = u32> {
@@ -210,10 +219,9 @@ fn counters_cross_two_to_the_32() {
 
     // Clock-driven limits take a slot for each step of the cap to catch up.
     let mut paper = after(3000, probabilistic());
-    paper
-        .controller
-        .restore(&altered(&snapshot(&paper.controller), &[(SLOT_WORD, near), (CLOCK_WORD, near)]))
-        .unwrap();
+    let saved = snapshot(&paper.controller);
+    let clock = policy_word(&saved, 6) + 9;
+    paper.controller.restore(&altered(&saved, &[(SLOT_WORD, near), (clock, near)])).unwrap();
     paper.play(30_000, |_, openness| openness);
     cross(paper.controller.status());
     let queue = paper.controller.queue_status(paper.spec.id(0)).unwrap();
@@ -224,8 +232,10 @@ fn counters_cross_two_to_the_32() {
 
     // The oldest that the policy gets, and its count of plans about to carry.
     let mut adaptive = after(100_000, Adaptive::new());
-    let changes = [(SLOT_WORD, near), (POLICY_WORD + 13, 1 << 25), (POLICY_WORD + 4, u32::MAX - 5)];
-    adaptive.controller.restore(&altered(&snapshot(&adaptive.controller), &changes)).unwrap();
+    let saved = snapshot(&adaptive.controller);
+    let blocks = policy_word(&saved, 6) + 2;
+    let changes = [(SLOT_WORD, near), (blocks, u32::MAX - 5), (blocks + 2, 1 << 25)];
+    adaptive.controller.restore(&altered(&saved, &changes)).unwrap();
     adaptive.play(30_000, |queue, openness| if queue == 0 { 0.5 * openness } else { openness });
     let status = adaptive.controller.status();
     cross(status);

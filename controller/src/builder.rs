@@ -6,7 +6,7 @@ use crate::queue::{ArrivalKind, Link, MAX_MONEY, Queue, QueueId};
 use crate::step::Step;
 
 /// The narrowest price range.
-const MIN_WIDTH: f32 = 1e-9;
+pub(crate) const MIN_WIDTH: f32 = 1e-9;
 /// The narrowest range beside its prices' size: `f32` then still has about 1,000 prices in it.
 const MIN_RELATIVE_WIDTH: f32 = 1e-4;
 /// The most steps from zero to a price, so that `f32` tells neighbouring multiples apart.

@@ -1,5 +1,9 @@
 //! `f32` maths that gives the same bits on every target.
 
+/// Added to a divisor that may be zero. It is far under any real one, and a dividend of up to 1e18
+/// still gives an `f32`.
+pub(crate) const TINY: f32 = 1e-20;
+
 #[cfg(not(feature = "micromath"))]
 pub(crate) use libm::{expf as exp, logf as ln};
 
@@ -108,9 +112,7 @@ pub(crate) trait Bound: Copy {
     /// For input, which may be NaN: comparing that would raise the invalid-operation exception.
     fn is_number_within(self, low: Self, high: Self) -> bool;
 
-    /// Without vector instructions this is ten instructions, and a call is shorter.
-    #[cfg_attr(any(target_feature = "sse2", target_feature = "neon"), inline(always))]
-    #[cfg_attr(not(any(target_feature = "sse2", target_feature = "neon")), inline(never))]
+    #[inline]
     fn within(self, low: Self, high: Self) -> Self {
         self.at_least(low).at_most(high)
     }

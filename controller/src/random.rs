@@ -5,15 +5,17 @@ use rand_xorshift::XorShiftRng;
 
 use crate::MAX_QUEUES;
 use crate::math;
+use crate::snapshot::part::part;
 use crate::table::Table;
 
-/// `rand_xorshift`'s generator with its state in the open.
-///
-/// That state is the last four outputs. Holding them here lets a `const fn` make one and a
-/// snapshot store one, neither of which the crate's own type allows.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Random {
-    pub(crate) recent: [u32; 4],
+part! {
+    /// `rand_xorshift`'s generator with its state in the open.
+    ///
+    /// That state is the last four outputs. Holding them here lets a `const fn` make one and a
+    /// snapshot store one, neither of which the crate's own type allows.
+    pub(crate) struct Random {
+        pub(crate) recent: [u32; 4],
+    }
 }
 
 impl Random {

@@ -4,8 +4,6 @@ use anyhow::{Result, bail, ensure};
 use controller::{Adaptive, ArrivalKind, Paper, PaperSettings, Policy};
 
 use crate::baseline::SurgeRule;
-use crate::experiment::PolicyKind;
-use crate::scenario::Scenario;
 use crate::words::{quoted, suggestion};
 
 /// No surge rule needs a larger base or gain.
@@ -78,22 +76,5 @@ impl Tuning {
 
     pub fn adaptive<const Q: usize, const L: usize>(&self) -> Adaptive<Q, L> {
         self.patience.into_iter().fold(Adaptive::new(), Adaptive::patience)
-    }
-
-    /// Whether the setting of this name can change what a policy does on a market.
-    pub fn matters(&self, name: &str, policy: PolicyKind, scenario: &Scenario) -> bool {
-        use PolicyKind::{Adaptive, KnownCurves, Probabilistic, Surge, Told};
-        match name {
-            "patience" => matches!(policy, Adaptive | Told) && scenario.links.len() > 1,
-            "gamma" | "preset" => policy.is_papers() || policy == KnownCurves,
-            "nudge_scale" => matches!(policy, Probabilistic | KnownCurves),
-            "price_lipschitz" | "rate_lipschitz" => policy.is_papers() && self.paper.horizon > 0,
-            "start_reach" => {
-                policy.is_papers()
-                    && scenario.queues.iter().any(|queue| queue.start_price.is_some())
-            }
-            _ if SurgeRule::NAMES.contains(&name) => policy == Surge,
-            _ => policy.is_papers(),
-        }
     }
 }

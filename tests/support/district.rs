@@ -71,12 +71,31 @@ impl District {
                 let waiting = self.controller.waiting()[queue];
                 profit -= f64::from(self.spec.holding_cost * waiting as f32);
                 if parties.giving_up > 0.0 {
-                    let left = (0..waiting).filter(|_| self.dice.f32() < parties.giving_up).count();
-                    self.controller.cancel(self.spec.id(queue), left as u32).unwrap();
+                    let left = match waiting {
+                        ..500 => (0..waiting)
+                            .filter(|_| self.dice.f32() < parties.giving_up)
+                            .count() as u32,
+                        _ => (waiting as f32 * parties.giving_up) as u32,
+                    };
+                    self.controller.cancel(self.spec.id(queue), left).unwrap();
                 }
             }
         }
         (profit / f64::from(slots)) as f32
+    }
+
+    /// A large count is drawn from the normal distribution.
+    fn poisson(&mut self, mean: f32) -> u32 {
+        if mean > 500.0 {
+            let normal = (0..12).map(|_| self.dice.f32()).sum::<f32>() - 6.0;
+            return (mean + normal * mean.sqrt()).round() as u32;
+        }
+        let mut time = 0.0;
+        let mut is_in_slot = |_: &u32| {
+            time -= (1.0 - self.dice.f32()).ln();
+            time < mean
+        };
+        (0..).take_while(&mut is_in_slot).count() as u32
     }
 
     fn arrivals(&mut self, queue: usize) -> u32 {
@@ -86,10 +105,7 @@ impl District {
         let answer =
             (quote.price / self.spec.queues[queue].start_price.unwrap()).powf(parties.elasticity);
         let mean = parties.rate * answer * (1.0 + self.swing * (angle + queue as f32).sin());
-        let (mut groups, mut time) = (0, -(1.0 - self.dice.f32()).ln());
-        while !quote.closed && time < mean / parties.group as f32 {
-            (groups, time) = (groups + 1, time - (1.0 - self.dice.f32()).ln());
-        }
+        let groups = if quote.closed { 0 } else { self.poisson(mean / parties.group as f32) };
         self.coming[queue].push_back(groups * parties.group);
         self.coming[queue].pop_front().unwrap()
     }

@@ -12,9 +12,7 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
         values: &'a [u32],
         spare: &'a mut Option<[u32; Q]>,
     ) -> Result<&'a [u32; Q], Error> {
-        if values.len() != self.market.queue_count() {
-            return Err(self.wrong_length());
-        }
+        self.check_length(values)?;
         Ok(<&[u32; Q]>::try_from(values).unwrap_or_else(|_| {
             let padded = spare.insert([0; Q]);
             // A plain copy would link `memcpy`, which is a twentieth of the kernel's flash.
@@ -23,6 +21,11 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             }
             padded
         }))
+    }
+
+    #[inline(always)]
+    pub(super) fn check_length(&self, values: &[u32]) -> Result<(), Error> {
+        if values.len() == self.market.queue_count() { Ok(()) } else { Err(self.wrong_length()) }
     }
 
     #[cold]

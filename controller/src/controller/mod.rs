@@ -1,11 +1,10 @@
 //! The slot loop: joins a policy, the matcher and the board of quotes.
 
-mod carrying;
 mod inspect;
 mod intake;
 mod operations;
-mod saving;
 mod setup;
+mod storage;
 
 use crate::MAX_WAITING;
 use crate::board::Board;
@@ -76,6 +75,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let arrivals = self.per_queue(arrivals, &mut padded)?;
         self.accept(arrivals)?;
         let Self { policy, market, matcher, board, .. } = self;
+        let market = &*market;
         matcher.clear_matches(market);
         let mut arrived_closed = 0;
         let mut note = |queue: usize, count: u32| {
@@ -84,7 +84,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             }
         };
         if policy.steers_matching() {
-            let claim = |link: usize, queue: usize| policy.claim(link, queue);
+            let claim = |link: usize, queue: usize| policy.claim(market, link, queue);
             matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim, note);
             matcher.settle(market, claim);
             self.unsettled = true;

@@ -22,10 +22,29 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let index = self.market.index(queue)?;
         let left =
             self.matcher.waiting.at(index).checked_sub(count).ok_or(Error::NotWaiting(queue))?;
-        if !self.frozen {
-            self.policy.cancel(index, count);
-        }
+        self.policy.cancel(index, count);
         self.set_waiting(queue, left)
+    }
+
+    /// As [`cancel`](Self::cancel) for every queue, customers first. It makes the quotes once, and
+    /// so is quicker where parties leave several queues in a slot.
+    ///
+    /// # Errors
+    /// [`Error::WrongLength`], [`Error::NotWaiting`].
+    pub fn cancel_each(&mut self, counts: &[u32]) -> Result<(), Error> {
+        self.check_length(counts)?;
+        let mut lengths = counts.iter().zip(&self.matcher.waiting);
+        if let Some(queue) = lengths.position(|(count, waiting)| count > waiting) {
+            return Err(Error::NotWaiting(self.market.id(queue)));
+        }
+        for (queue, (waiting, &count)) in self.matcher.waiting.iter_mut().zip(counts).enumerate() {
+            *waiting -= count;
+            self.policy.cancel(queue, count);
+        }
+        if !counts.is_empty() {
+            self.refresh();
+        }
+        Ok(())
     }
 
     /// Corrects a queue's length. Any pairs that this makes are matched in the next step.
@@ -52,7 +71,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
         self.draw_turns();
         self.policy.skip(slots);
-        self.refresh();
+        self.follow_settings();
         Ok(())
     }
 
@@ -76,7 +95,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         };
         self.market.controls.put(index, control);
         self.market.note_exceptions();
-        self.refresh();
+        self.follow_settings();
         Ok(())
     }
 
@@ -91,19 +110,18 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         }
         self.market.caps.put(index, length.unwrap_or(NO_CAP));
         self.market.is_cap_replaced.put(index, true);
-        self.refresh();
+        self.follow_settings();
         Ok(())
     }
 
-    /// Changes the cost of one party waiting one slot. The adaptive policy follows at its next
-    /// plan; the paper's policies do not use it.
+    /// Changes the cost of one party waiting one slot. The paper's policies do not use it.
     ///
     /// # Errors
     /// [`Error::HoldingCost`].
     pub fn set_holding_cost(&mut self, cost: f32) -> Result<(), Error> {
         check_holding_cost(cost)?;
         (self.market.holding_cost, self.market.is_cost_replaced) = (cost, true);
-        self.refresh();
+        self.follow_settings();
         Ok(())
     }
 
@@ -120,5 +138,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             self.policy.start(&self.market, self.seed);
             self.refresh();
         }
+    }
+
+    fn follow_settings(&mut self) {
+        self.policy.follow_settings(&self.market);
+        self.refresh();
     }
 }

@@ -4,7 +4,7 @@ use core::hint::select_unpredictable;
 
 use heapless::Vec;
 
-use super::{HAS_VECTORS, UNROLLED_CAPACITY};
+use super::UNROLLED_CAPACITY;
 use crate::queue::Link;
 use crate::table::Table;
 
@@ -102,6 +102,12 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
         self.ends.iter().map(|&[customer, server]| [customer.into(), server.into()])
     }
 
+    /// A link's two queues, the customer first.
+    #[inline]
+    pub(crate) fn ends(&self, link: usize) -> [usize; 2] {
+        self.ends.get(link).copied().unwrap_or_default().map(usize::from)
+    }
+
     /// The queue whose arrivals are matched in this turn.
     #[inline(always)]
     pub(crate) fn turn(&self, turn: usize) -> usize {
@@ -124,12 +130,6 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     /// The queue's first edge of the highest rank, and that rank.
     #[inline(always)]
     pub(crate) fn best_edge(&self, queue: usize, rank: impl Fn(Edge) -> u64) -> (Edge, u64) {
-        if !HAS_VECTORS {
-            return self.edges(queue).iter().fold((Edge::default(), 0), |best, &edge| {
-                let rank = rank(edge);
-                if rank > best.1 { (edge, rank) } else { best }
-            });
-        }
         let [first, end] = self.spans.at(queue).map(usize::from);
         let edge = |place: usize| self.edges.as_flattened().get(place).copied().unwrap_or_default();
         // In a small graph, looking at the last edge again costs less than mispredicting the count.

@@ -20,9 +20,6 @@ pub(crate) const NO_CAP: u32 = u32::MAX;
 const MOST_WIDTHS: f32 = 1e7;
 /// Up to this capacity a loop over every place beats one that counts the queues in use.
 const UNROLLED_CAPACITY: usize = 8;
-/// Vector instructions and dear branches go together. A microcontroller has neither, and wants its
-/// loops in another shape. The results are the same to the bit.
-pub(crate) const HAS_VECTORS: bool = cfg!(any(target_feature = "sse2", target_feature = "neon"));
 
 /// What a [`Policy`](crate::Policy) may know of its market.
 ///
@@ -181,14 +178,6 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         queue_at: impl Fn(usize) -> usize,
         mut visit: impl FnMut(usize),
     ) {
-        if !HAS_VECTORS {
-            for place in self.lanes() {
-                if counts.at(queue_at(place)) != 0 {
-                    visit(queue_at(place));
-                }
-            }
-            return;
-        }
         for first in self.lanes().step_by(32) {
             let mut mask = 0u32;
             for place in first..self.lanes().end.min(first + 32) {
@@ -207,6 +196,12 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     pub(crate) fn start(&self, queue: usize) -> Option<f32> {
         Some(self.start.at(queue)).filter(|&openness| openness >= 0.0)
+    }
+
+    /// 0 for a customer, and 1 for a server.
+    #[inline]
+    pub(crate) fn side(&self, queue: usize) -> usize {
+        usize::from(queue >= self.customers())
     }
 
     /// +1 for a customer, whose price is revenue, and -1 for a server, whose price is cost.

@@ -61,6 +61,10 @@ pub trait Policy<const Q: usize, const L: usize> {
         true
     }
 
+    /// Hears that an operator has changed a setting of the market.
+    #[doc(hidden)]
+    fn follow_settings(&mut self, _market: &Market<Q, L>) {}
+
     /// Hears that parties gave up waiting.
     #[doc(hidden)]
     fn cancel(&mut self, _queue: usize, _count: u32) {}
@@ -81,7 +85,7 @@ pub trait Policy<const Q: usize, const L: usize> {
 
     /// The claim of `queue` to be matched over `link`.
     #[doc(hidden)]
-    fn claim(&self, _link: usize, _queue: usize) -> Claim {
+    fn claim(&self, _market: &Market<Q, L>, _link: usize, _queue: usize) -> Claim {
         Claim::default()
     }
 

@@ -6,9 +6,9 @@ use crate::snapshot::{Reader, Writer};
 
 /// A policy that a snapshot can hold: one of this crate's own.
 pub trait Persist<const Q: usize, const L: usize>: Policy<Q, L> {
-    /// Words for the whole policy, for each queue and for each link.
+    /// The most words that its fields take, in any version of the format.
     #[doc(hidden)]
-    const WORDS: [usize; 3];
+    const MOST_WORDS: usize;
 
     /// Gives each word that must be the same when a snapshot is restored.
     #[doc(hidden)]
@@ -20,9 +20,9 @@ pub trait Persist<const Q: usize, const L: usize>: Policy<Q, L> {
     #[doc(hidden)]
     fn read_fields(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>);
 
-    /// Reads the fields as format version 1 had them.
+    /// Reads the fields as an earlier version of the format had them.
     #[doc(hidden)]
-    fn read_version_1(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
+    fn read_older(&mut self, _version: u32, wire: &mut Reader<'_>, market: &Market<Q, L>) {
         self.read_fields(wire, market);
     }
 

@@ -1,5 +1,6 @@
 //! The envelope of a snapshot: its header and its checksum. `docs/snapshots.md` has the format.
 
+pub(crate) mod part;
 pub(crate) mod wire;
 
 use crc::{CRC_32_ISO_HDLC, Crc, NoTable};
@@ -8,7 +9,7 @@ use crate::error::Error;
 pub(crate) use wire::{Reader, Writer};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"2SPK");
-pub(crate) const VERSION: u32 = 2;
+pub(crate) const VERSION: u32 = 3;
 /// Magic, version, length, and the policy's and the market's fingerprints.
 const HEADER_WORDS: usize = 5;
 /// With no table, which would take a kibibyte of flash.
@@ -31,16 +32,18 @@ pub(crate) const fn bytes_for(words: usize) -> usize {
 /// Puts the header before what `write_fields` writes, and the checksum after.
 pub(crate) fn seal(
     buffer: &mut [u8],
-    needed: usize,
     [policy, market]: [u32; 2],
-    write_fields: impl FnOnce(&mut Writer<'_>),
+    write_fields: &dyn Fn(&mut Writer<'_>),
 ) -> Result<usize, Error> {
+    // A writer with no buffer only counts.
+    let counter = &mut Writer { buffer: &mut [], words: 0 };
+    write_fields(counter);
+    let needed = bytes_for(counter.words);
     let words = buffer.get_mut(..needed).ok_or(Error::ShortBuffer { needed })?.as_chunks_mut().0;
     let (checksum, buffer) = words.split_last_mut().ok_or(Error::ShortBuffer { needed })?;
     let wire = &mut Writer { buffer, words: 0 };
     [MAGIC, VERSION, needed as u32, policy, market].into_iter().for_each(|word| wire.word(word));
     write_fields(wire);
-    debug_assert_eq!(wire.words, wire.buffer.len());
     *checksum = crc(wire.buffer.as_flattened()).to_le_bytes();
     Ok(needed)
 }

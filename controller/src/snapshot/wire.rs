@@ -1,7 +1,7 @@
-//! Fields as little-endian 32-bit words.
+//! Fields as little-endian 32-bit words, and records of them.
 //!
-//! A state's layout is written once, in `layout!`, as a list of `pass` calls. The same list then
-//! saves, checks and loads, so the three cannot drift apart.
+//! A *record* starts with its length. A reader passes over words at its end that it does not know,
+//! and reads words that it lacks as zero. So a release can add a field to any record.
 
 use crate::math::Bound;
 use crate::queue::Control;
@@ -10,7 +10,8 @@ use crate::status::Phase;
 /// The range of an integer that may hold any value.
 pub(crate) const ANY: [u32; 2] = [0, u32::MAX];
 
-/// Defines `write_fields` and `read_fields` from one body. Method calls in it borrow each field as they need.
+/// Defines `write_fields` and `read_fields` from one list of `pass` calls, for a state whose fields
+/// must agree with each other. Method calls in it borrow each field as they need.
 macro_rules! layout {
     (|$this:ident, $wire:ident, $market:ident| $body:block) => {
         fn write_fields(
@@ -42,9 +43,10 @@ pub struct Writer<'a> {
     pub(super) words: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Reader<'a> {
     rest: &'a [[u8; 4]],
+    is_in_record: bool,
     /// False on the first pass, which only checks.
     pub(crate) commits: bool,
     is_sound: bool,
@@ -63,6 +65,16 @@ impl Writer<'_> {
         self.words += 1;
     }
 
+    #[inline(never)]
+    pub(crate) fn record(&mut self, write_fields: &dyn Fn(&mut Self)) {
+        let first = self.words;
+        self.word(0);
+        write_fields(self);
+        if let Some(length) = self.buffer.get_mut(first) {
+            *length = ((self.words - first - 1) as u32).to_le_bytes();
+        }
+    }
+
     /// A running state needs no checks.
     #[inline(always)]
     pub(crate) fn require(&mut self, _holds: impl FnOnce() -> bool) {}
@@ -70,7 +82,7 @@ impl Writer<'_> {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(words: &'a [[u8; 4]], commits: bool) -> Self {
-        Self { rest: words, commits, is_sound: true }
+        Self { rest: words, is_in_record: false, commits, is_sound: true }
     }
 
     /// Whether every word so far was there, and was allowed.
@@ -78,9 +90,17 @@ impl<'a> Reader<'a> {
         self.is_sound
     }
 
-    /// Whether every word has been read, and was allowed.
+    /// The same, and that no word is left over, unless this is a record.
     pub(crate) fn ended_soundly(&self) -> bool {
-        self.is_sound && self.rest.is_empty()
+        self.is_sound && (self.is_in_record || self.rest.is_empty())
+    }
+
+    /// Takes the next record, and gives a reader of its fields.
+    #[inline(never)]
+    pub(crate) fn record(&mut self) -> Self {
+        let (length, fields) = (self.word() as usize, self.rest);
+        self.skip(length);
+        Self { rest: fields.get(..length).unwrap_or_default(), is_in_record: true, ..*self }
     }
 
     /// The next value, which no field holds as it is.
@@ -95,9 +115,9 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn word(&mut self) -> u32 {
+    fn word(&mut self) -> u32 {
         let word = self.rest.split_off_first();
-        self.is_sound &= word.is_some();
+        self.is_sound &= word.is_some() || self.is_in_record;
         word.map_or(0, |&word| u32::from_le_bytes(word))
     }
 

@@ -63,7 +63,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
         self.control.steers_matching()
     }
 
-    fn claim(&self, link: usize, queue: usize) -> Claim {
-        self.control.claim(link, queue)
+    fn claim(&self, market: &Market<Q, L>, link: usize, queue: usize) -> Claim {
+        self.control.claim(market, link, queue)
     }
 }

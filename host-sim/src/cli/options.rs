@@ -171,7 +171,7 @@ impl Options {
         policies.sort_by_key(|&policy| policy as usize);
         policies.dedup();
         for (place, (flag, name)) in flags.iter().enumerate() {
-            if !policies.iter().any(|&policy| experiments[0].tuning.matters(name, policy, scenario))
+            if !policies.iter().any(|&policy| policy.heeds(name, &experiments[0].tuning, scenario))
             {
                 console.warn(format_args!(
                     "{flag} changes nothing for {} on this market",

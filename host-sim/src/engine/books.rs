@@ -72,26 +72,29 @@ impl Books {
     /// Where all join at once and none leave, those who wait are the last who came, and `close`
     /// finds them on the tape. Otherwise the line must be followed slot by slot.
     #[inline]
-    pub(super) fn follows_each_slot(&self) -> bool {
+    fn follows_each_slot(&self) -> bool {
         self.road.is_some() || self.patience.is_some()
     }
 
     /// Takes a slot's takers, and returns how many join in it.
     #[inline]
     pub(super) fn admit(&mut self, takers: Cohort) -> u32 {
-        if let Some(road) = &mut self.road {
-            return road.advance(takers, &mut self.line);
+        let joining = self.road.as_mut().map_or(takers, |road| {
+            road.send(takers);
+            road.arrive()
+        });
+        if self.follows_each_slot() {
+            self.line.join(joining);
         }
-        if self.patience.is_some() {
-            self.line.join(takers);
-        }
-        takers.count
+        joining.count
     }
 
     /// Takes the length that matching left, and returns how many then give up.
     #[inline]
     pub(super) fn settle(&mut self, waiting: u32) -> u32 {
-        self.line.serve_down_to(waiting);
+        if self.follows_each_slot() {
+            self.line.serve_down_to(waiting);
+        }
         self.patience.as_mut().map_or(0, |patience| patience.thin(&mut self.line))
     }
 
@@ -113,7 +116,7 @@ impl Books {
                 found += u64::from(tape.takers[first]);
             }
             (first..slots).for_each(|slot| {
-                self.line.join(Cohort { count: tape.takers[slot], price: tape.prices[slot] })
+                self.line.join(Cohort { count: tape.takers[slot], price: tape.prices[slot].into() })
             });
             self.line.serve_down_to(waiting);
         }
@@ -154,7 +157,7 @@ mod tests {
                 waiting += books.admit(Cohort { count, price: 3.0 });
                 let served = dice.u32(..=waiting.min(5));
                 waiting -= served;
-                let leavers = if books.follows_each_slot() { books.settle(waiting) } else { 0 };
+                let leavers = books.settle(waiting);
                 (takers, matched) = (takers + u64::from(count), matched + u64::from(served));
                 (waiting, gone) = (waiting - leavers, gone + u64::from(leavers));
                 books.close(&mut tape, 1, waiting);

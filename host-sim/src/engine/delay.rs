@@ -1,44 +1,46 @@
 //! Parties on their way: they have taken a price, and join some slots later.
 
-use std::collections::VecDeque;
-
 use super::dice::Stream;
-use super::line::{Cohort, Line, Tally};
+use super::line::{Cohort, Tally};
 
 #[derive(Clone, Debug)]
 pub(super) struct Road {
     least: u32,
-    /// By the slots until they join, the earliest takers first.
-    due: VecDeque<Vec<Cohort>>,
+    /// Who joins in each of the coming slots. It is a ring, with the present slot at `now`.
+    due: Vec<Tally>,
+    now: usize,
     stream: Stream,
 }
 
 impl Road {
     pub(super) fn new([least, most]: [u32; 2], stream: Stream) -> Self {
-        Self { least, due: vec![Vec::new(); most as usize + 1].into(), stream }
+        Self { least, due: vec![Tally::default(); most as usize + 1], now: 0, stream }
     }
 
-    /// Sends this slot's takers off, and puts those who are due in `line`. Returns their number.
+    /// Sends parties off in the present slot.
     #[inline]
-    pub(super) fn advance(&mut self, takers: Cohort, line: &mut Line) -> u32 {
-        let places = self.due.len() as u32 - self.least;
-        self.stream.scatter(takers.count, places, |later, count| {
-            let due = &mut self.due[(self.least + later) as usize];
-            match due.last_mut() {
-                Some(last) if last.price == takers.price => {
-                    last.count = last.count.saturating_add(count)
-                }
-                _ => due.push(Cohort { count, ..takers }),
-            }
+    pub(super) fn send(&mut self, parties: Cohort) {
+        let (slots, first) = (self.due.len(), self.now + self.least as usize);
+        self.stream.scatter(parties.count, slots as u32 - self.least, |later, count| {
+            let place = first + later as usize;
+            self.due[if place < slots { place } else { place - slots }]
+                .add(Cohort { count, ..parties });
         });
-        let before = line.length;
-        self.due[0].drain(..).for_each(|cohort| line.join(cohort));
-        self.due.rotate_left(1);
-        u32::try_from(line.length - before).unwrap_or(u32::MAX)
+    }
+
+    /// Takes those who are due in the present slot, at their mean price, and goes on to the next.
+    #[inline]
+    pub(super) fn arrive(&mut self) -> Cohort {
+        let Tally { count, money } = std::mem::take(&mut self.due[self.now]);
+        self.now = if self.now + 1 < self.due.len() { self.now + 1 } else { 0 };
+        Cohort { count: count.try_into().unwrap_or(u32::MAX), price: money / count.max(1) as f64 }
     }
 
     pub(super) fn on_their_way(&self) -> Tally {
-        Tally::of(self.due.iter().flatten())
+        self.due.iter().fold(Tally::default(), |all, due| Tally {
+            count: all.count + due.count,
+            money: all.money + due.money,
+        })
     }
 }
 
@@ -54,15 +56,10 @@ mod tests {
             let mut road = Road::new(ends, Stream::new(1, 0, Purpose::Delay));
             let places = f64::from(ends[1] - ends[0] + 1);
             let mut draw = || {
-                let mut line = Line::default();
-                let mut advance = |slot: u32| {
-                    road.advance(
-                        Cohort { count: u32::from(slot == 0), price: 7.0 + slot as f32 },
-                        &mut line,
-                    )
-                };
-                let slots = (0..).find(|&slot| advance(slot) == 1).unwrap();
-                assert_eq!(Tally::of(&line.cohorts), Tally { count: 1, money: 7.0 });
+                road.send(Cohort { count: 1, price: 7.0 });
+                let mut arrivals = (0..).map(|slot| (slot, road.arrive()));
+                let (slots, party) = arrivals.find(|(_, due)| due.count == 1).unwrap();
+                assert_eq!(party.price, 7.0);
                 f64::from(slots)
             };
             let mean = 0.5 * f64::from(ends[0] + ends[1]);

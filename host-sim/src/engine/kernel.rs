@@ -15,7 +15,7 @@ pub trait Kernel {
     fn queue_status(&self, queue: QueueId) -> Result<QueueStatus, Error>;
     /// Gives the pairs matched on each link.
     fn step(&mut self, arrivals: &[u32]) -> Result<&[u32], Error>;
-    fn cancel(&mut self, queue: QueueId, count: u32) -> Result<(), Error>;
+    fn cancel_each(&mut self, counts: &[u32]) -> Result<(), Error>;
 
     /// Plays a stretch of single arrivals on straight lines, and writes down its prices, takers and
     /// lengths. It plays nothing and returns false unless the market is small and fills the capacity.
@@ -44,8 +44,8 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Kernel for Controller<P, Q
         self.step(arrivals).map(|matches| matches.per_link())
     }
 
-    fn cancel(&mut self, queue: QueueId, count: u32) -> Result<(), Error> {
-        self.cancel(queue, count)
+    fn cancel_each(&mut self, counts: &[u32]) -> Result<(), Error> {
+        self.cancel_each(counts)
     }
 
     fn play_plain(

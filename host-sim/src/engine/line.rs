@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-/// Parties who took the same price.
+/// Parties who join together, and the mean price that they took.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cohort {
     pub(super) count: u32,
-    pub(super) price: f32,
+    pub(super) price: f64,
 }
 
 /// A number of parties, and the sum of their prices.
@@ -20,7 +20,7 @@ impl Tally {
     #[inline]
     pub(super) fn add(&mut self, Cohort { count, price }: Cohort) {
         self.count += u64::from(count);
-        self.money += f64::from(count) * f64::from(price);
+        self.money += f64::from(count) * price;
     }
 
     pub(super) fn of<'a>(cohorts: impl IntoIterator<Item = &'a Cohort>) -> Self {

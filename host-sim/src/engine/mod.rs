@@ -121,6 +121,7 @@ struct Engine<'a> {
     books: Vec<Books>,
     tapes: Vec<Tape>,
     arrivals: Vec<u32>,
+    leavers: Vec<u32>,
     /// The phase's curves, if the market is as plain as the paper's.
     plain: Option<Vec<Straight>>,
     trace: Option<Trace>,
@@ -148,6 +149,7 @@ impl<'a> Engine<'a> {
                 .collect(),
             tapes: vec![Tape::BLANK; queues.len()],
             arrivals: vec![0; queues.len()],
+            leavers: vec![0; queues.len()],
             plain: None,
             trace: trial.traced.then(|| Trace::new(scenario, trial.horizon)),
             slot: 0,
@@ -207,7 +209,7 @@ impl<'a> Engine<'a> {
             (tape.rates[place], tape.takers[place]) = (answer.rate, answer.count);
             tape.closed += u32::from(quote.closed);
             self.arrivals[queue] =
-                self.books[queue].admit(Cohort { count: answer.count, price: quote.price });
+                self.books[queue].admit(Cohort { count: answer.count, price: quote.price.into() });
         }
         let matched = self.kernel.step(&self.arrivals)?;
         if let Some(trace) = &mut self.trace {
@@ -217,13 +219,12 @@ impl<'a> Engine<'a> {
                 .zip(matched)
                 .for_each(|(sum, &count)| *sum += u64::from(count));
         }
-        for (queue, books) in
-            self.books.iter_mut().enumerate().filter(|(_, books)| books.follows_each_slot())
-        {
-            let leavers = books.settle(self.kernel.waiting()[queue]);
-            if leavers > 0 {
-                self.kernel.cancel(self.scenario.id(queue), leavers)?;
-            }
+        let lengths = self.books.iter_mut().zip(self.kernel.waiting());
+        for (leavers, (books, &waiting)) in self.leavers.iter_mut().zip(lengths) {
+            *leavers = books.settle(waiting);
+        }
+        if self.leavers.iter().any(|&count| count > 0) {
+            self.kernel.cancel_each(&self.leavers)?;
         }
         Ok(())
     }

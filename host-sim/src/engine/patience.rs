@@ -75,7 +75,7 @@ mod tests {
             let mean = f64::from(cohorts.iter().sum::<u32>()) / after;
             assert_moments(mean, mean * (1.0 - 1.0 / after), || {
                 let mut line = Line::default();
-                cohorts.iter().for_each(|&count| line.join(Cohort { count, price: count as f32 }));
+                cohorts.iter().for_each(|&count| line.join(Cohort { count, price: count.into() }));
                 patience.thin(&mut line).into()
             });
         }

@@ -5,7 +5,9 @@ use std::fmt;
 use clap::ValueEnum;
 use controller::{Paper, PaperSettings};
 
+use crate::baseline::SurgeRule;
 use crate::scenario::Scenario;
+use crate::tuning::Tuning;
 use crate::words::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -64,6 +66,22 @@ impl PolicyKind {
         let help =
             self.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string));
         help.unwrap_or_default() + "."
+    }
+
+    /// Whether the setting of this name can change what the policy does on a market.
+    pub fn heeds(self, name: &str, tuning: &Tuning, scenario: &Scenario) -> bool {
+        use PolicyKind::{Adaptive, KnownCurves, Probabilistic, Surge, Told};
+        match name {
+            "patience" => matches!(self, Adaptive | Told) && scenario.links.len() > 1,
+            "gamma" | "preset" => self.is_papers() || self == KnownCurves,
+            "nudge_scale" => matches!(self, Probabilistic | KnownCurves),
+            "price_lipschitz" | "rate_lipschitz" => self.is_papers() && tuning.paper.horizon > 0,
+            "start_reach" => {
+                self.is_papers() && scenario.queues.iter().any(|queue| queue.start_price.is_some())
+            }
+            _ if SurgeRule::NAMES.contains(&name) => self == Surge,
+            _ => self.is_papers(),
+        }
     }
 
     /// Why the policy cannot run on this market.

@@ -1,96 +1,60 @@
-//! The policy's clock: blocks of slots, and what each slot of a block does.
-//!
-//! The slower work is done once a block, a part in each of its first slots, so that no slot does much.
+//! The policy's clock: how long a block is, and how fast old evidence fades.
 
-use core::ops::Range;
-
-use super::stored::stored;
-use crate::math::Bound;
+use crate::math::{Bound, TINY};
+use crate::snapshot::part::part;
 
 /// Evidence from slot s has weight (s/t) to this power at slot t. More forgets the first, distant
 /// quotes sooner, and leaves more noise.
 const FORGETTING: f32 = 0.25;
-/// Evidence fades as if the policy were never older than this. Any slower, and the updates would
-/// fall under the precision of `f32`.
+/// In slots. Evidence fades as if the policy were never older than this. Any slower, and the
+/// updates would fall under the precision of `f32`.
 const LONGEST_MEMORY: u32 = 1 << 25;
 /// A block is cut so that the quickest level takes about this share of an error in it.
 const BLOCK_GAIN: f32 = 0.1;
-/// It also ends once the busiest queue expects this many arrivals, or a change would be seen late.
-const BLOCK_ARRIVALS: f32 = 64.0;
+/// Early prices are soon out of date, so the first blocks have this many slots, until the policy's
+/// age is as many blocks as the second number.
+const FIRST_BLOCK: u32 = 3;
+const BLOCKS_AN_AGE: u32 = 16;
+/// In slots. Shorter blocks cost time and earn no more, and longer ones see a change late.
+const SHORTEST_BLOCK: u32 = 6;
 const LONGEST_BLOCK: u32 = 192;
-/// The most slots that a block's learning takes, and its steering too. More would spread the work
-/// thinner, and follow a moving level later.
-const MOST_STAGES: usize = 6;
 /// A market is at rest again once this many of its last gaps between changes pass with none.
 const CALM_GAPS: u32 = 8;
+/// Changes that are seen together are one, so each shortens the gap by one part in this many at most.
+const GAP_PARTS: u32 = 16;
 
-/// One slot's part of the slower work.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Work {
-    Learn(Range<usize>),
-    Plan,
-    Steer(Range<usize>),
-    /// Both at once, in a market of one link.
-    PlanAndSteer,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pace {
-    /// Slots played, up to [`LONGEST_MEMORY`].
-    age: u32,
-    /// The slots that this block has had, and that it will have.
-    stage: u32,
-    block_slots: u32,
-    /// Slots since any level last changed, and between its last two changes.
-    quiet: u32,
-    gap: u32,
-}
-
-stored!(Pace { ; age, stage, block_slots, quiet, gap });
-
-/// The slots that learn, and those that steer after the one that plans.
-fn stages(queues: usize) -> [usize; 2] {
-    let stages = queues.div_ceil(queues.div_ceil(MOST_STAGES).max(1));
-    [stages, if queues > 2 { stages } else { 0 }]
-}
-
-fn working_slots(queues: usize) -> u32 {
-    let [learning, steering] = stages(queues);
-    (learning + 1 + steering) as u32
+part! {
+    pub(super) struct Pace {
+        /// The blocks that have ended, and their slots.
+        pub(super) blocks: u64,
+        pub(super) age: u32,
+        /// The slots that this block has had, and that it wants.
+        played: u32,
+        wanted: u32,
+        /// Slots since any level last changed, and between its last two changes.
+        pub(super) quiet: u32,
+        pub(super) gap: u32,
+    }
 }
 
 impl Pace {
-    pub(super) const EMPTY: Self = Self { age: 0, stage: 0, block_slots: 0, quiet: 0, gap: 0 };
-
-    pub(super) fn new(age: u32, queues: usize) -> Self {
-        let mut pace = Self { age, ..Self::EMPTY };
-        pace.fit(queues);
-        pace
-    }
-
-    pub(super) fn restart_block(&mut self, queues: usize) {
-        (self.stage, self.block_slots) = (0, 0);
-        self.fit(queues);
-    }
-
-    /// Brings stored numbers into range for a market of this many queues.
-    pub(super) fn fit(&mut self, queues: usize) {
-        self.age = self.age.min(LONGEST_MEMORY);
-        self.block_slots = self.block_slots.min(LONGEST_BLOCK).max(working_slots(queues));
-        self.stage = self.stage.min(self.block_slots - 1);
+    pub(super) fn blocks(&self) -> u64 {
+        self.blocks
     }
 
     pub(super) fn age(&self) -> u32 {
-        self.age
+        self.age.min(LONGEST_MEMORY)
     }
 
-    pub(super) fn block_slots(&self) -> u8 {
-        self.block_slots as u8
+    /// The slots that this block has had.
+    pub(super) fn block_slots(&self) -> u32 {
+        self.played.min(LONGEST_BLOCK)
     }
 
     /// The share by which old evidence fades in this block.
     pub(super) fn fading(&self) -> f32 {
-        (FORGETTING * self.block_slots as f32 / (self.age + 16) as f32).at_most(0.5)
+        let slots = self.block_slots() as f32;
+        FORGETTING * slots / (self.age() as f32 + slots)
     }
 
     pub(super) fn is_moving(&self) -> bool {
@@ -98,68 +62,47 @@ impl Pace {
     }
 
     pub(super) fn note_change(&mut self) {
-        // Changes that are seen together are one.
-        (self.gap, self.quiet) = (self.quiet.max(self.gap - self.gap / 16).max(1), 0);
+        (self.gap, self.quiet) = (self.quiet.max(self.gap - self.gap / GAP_PARTS).max(1), 0);
     }
 
-    /// Ends a slot, and says what work is due in it.
-    #[inline(always)]
-    pub(super) fn tick(&mut self, queues: usize) -> Option<Work> {
-        let stage = self.stage;
-        self.stage = if stage + 1 < self.block_slots { stage + 1 } else { 0 };
-        if stage as usize > 2 * MOST_STAGES { None } else { Self::work(stage as usize, queues) }
+    /// Ends a slot, and says whether it is the block's last.
+    #[inline]
+    pub(super) fn tick(&mut self) -> bool {
+        self.played = self.played.saturating_add(1);
+        self.played >= self.wanted.min(LONGEST_BLOCK)
     }
 
-    #[inline(never)]
-    fn work(stage: usize, queues: usize) -> Option<Work> {
-        let [learning, steering] = stages(queues);
-        let part = |part: usize, parts: usize| {
-            queues * part / parts.max(1)..queues * (part + 1) / parts.max(1)
-        };
-        match stage.checked_sub(learning) {
-            None => Some(Work::Learn(part(stage, learning))),
-            Some(0) => Some(if steering == 0 { Work::PlanAndSteer } else { Work::Plan }),
-            Some(after) => (after <= steering).then(|| Work::Steer(part(after - 1, steering))),
-        }
+    /// Cuts the next block, given the largest share of an error that a level takes in a slot.
+    pub(super) fn end_block(&mut self, quickest_gain: f32) {
+        self.blocks = self.blocks.saturating_add(1);
+        self.age = self.age() + self.block_slots();
+        self.quiet = self.quiet.saturating_add(self.block_slots());
+        let slots = (BLOCK_GAIN / (quickest_gain + TINY)).at_most(LONGEST_BLOCK as f32);
+        let slots = (slots as u32).max(SHORTEST_BLOCK).min(self.age / BLOCKS_AN_AGE);
+        (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK));
     }
 
-    /// Follows a block's work with the block's length, from the largest share of an error that a
-    /// level takes in a slot and the largest rate.
-    pub(super) fn cut_block(&mut self, queues: usize, quickest_gain: f32, busiest: f32) {
-        self.age = (self.age + self.block_slots).min(LONGEST_MEMORY);
-        self.quiet = self.quiet.saturating_add(self.block_slots);
-        let slots = (self.age as f32 / 16.0)
-            .at_most(BLOCK_GAIN / (quickest_gain + 1e-9))
-            .at_most((BLOCK_ARRIVALS / (busiest + 1e-9)).at_least(8.0));
-        self.block_slots = slots as u32;
-        self.fit(queues);
-        let done = working_slots(queues);
-        self.stage = if done < self.block_slots { done } else { 0 };
+    pub(super) fn restart_block(&mut self) {
+        (self.played, self.wanted) = (0, FIRST_BLOCK);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::snapshot::part::Part;
 
     #[test]
-    fn each_block_teaches_every_queue_once_and_then_steers_it() {
-        for queues in 2..=128 {
-            let mut pace = Pace::new(0, queues);
-            for block in 0..100 {
-                let (mut taught, mut steered) = (Vec::new(), Vec::new());
-                while steered.len() < queues {
-                    match pace.tick(queues) {
-                        Some(Work::Learn(some)) => taught.extend(some),
-                        Some(Work::Plan) => assert_eq!(taught.len(), queues),
-                        Some(Work::Steer(some)) => steered.extend(some),
-                        Some(Work::PlanAndSteer) => steered.extend(0..queues),
-                        None => {}
-                    }
-                }
-                assert!(taught.into_iter().eq(0..queues) && steered.into_iter().eq(0..queues));
-                pace.cut_block(queues, [0.5, 0.0][block % 2], 1.0);
-            }
-        }
+    fn blocks_lengthen_with_age_and_shorten_when_a_level_moves() {
+        let mut pace = Pace::BLANK;
+        pace.restart_block();
+        let mut block = |gain: f32| {
+            let slots = (1..).find(|_| pace.tick());
+            pace.end_block(gain);
+            slots
+        };
+        assert_eq!(block(0.0), Some(FIRST_BLOCK));
+        assert_eq!((0..200).map(|_| block(0.0)).last(), Some(Some(LONGEST_BLOCK)));
+        assert_eq!([block(0.0049), block(0.5), block(0.5)][1..], [Some(20), Some(SHORTEST_BLOCK)]);
     }
 }

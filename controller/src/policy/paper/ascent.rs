@@ -70,9 +70,3 @@ impl<const L: usize> Ascent<L> {
         }
     }
 }
-
-/// Profit is counted in this unit, which is 1 on the paper's markets, so that cents and dollars
-/// take the same steps.
-pub(super) fn profit_unit<const Q: usize, const L: usize>(market: &Market<Q, L>) -> f32 {
-    0.5 * market.mean_width
-}

@@ -19,7 +19,8 @@ const SUM: [f32; 2] = [-1e12, 1e12];
 const ROUNDING: f32 = 1e-5;
 
 impl<const Q: usize, const L: usize> Persist<Q, L> for Paper<Q, L> {
-    const WORDS: [usize; 3] = [30, 8, 2];
+    /// It stores only some of its state, so its size in memory is enough.
+    const MOST_WORDS: usize = size_of::<Self>() / size_of::<u32>();
 
     fn identify(&self, add: &mut dyn FnMut(u32)) {
         add(if self.nudges { 1 } else { 2 });

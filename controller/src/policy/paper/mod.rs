@@ -168,7 +168,7 @@ impl<const Q: usize, const L: usize> Paper<Q, L> {
             }
         }
         if is_last {
-            self.end_probe(market, profit / ascent::profit_unit(market));
+            self.end_probe(market, profit / schedule::profit_unit(market));
         } else {
             self.begin_round(market);
         }

@@ -183,7 +183,7 @@ fn drift_bound<const Q: usize, const L: usize>(
     probe_radius: f32,
     step_size: f32,
 ) -> f32 {
-    let unit = super::ascent::profit_unit(market);
+    let unit = profit_unit(market);
     let floor = market
         .queues()
         .fold(f32::MAX, |floor, queue| floor.at_most(market.prices.lowest.at(queue)));
@@ -199,4 +199,10 @@ fn drift_bound<const Q: usize, const L: usize>(
     let step = step_size * links * root * (2.0 * accuracy / probe_radius * estimation + gradient);
     settings.price_lipschitz
         * (step + 2.0 * accuracy * (1.0 + settings.rate_lipschitz) + 2.0 * probe_radius * root)
+}
+
+/// Profit is counted in this unit, which is 1 on the paper's markets, so that cents and dollars
+/// take the same steps.
+pub(super) fn profit_unit<const Q: usize, const L: usize>(market: &Market<Q, L>) -> f32 {
+    0.5 * market.mean_width
 }

@@ -3,36 +3,32 @@
 //! Each queue's rate, steepness and bend carry over. That policy knew nothing of
 //! delays, bursts or giving up, so those are learned from here on.
 
-use super::Adaptive;
-use super::pace::Pace;
-use super::response::Response;
-use super::traffic::Traffic;
+use super::super::Adaptive;
+use super::super::learning::Response;
 use crate::market::Market;
 use crate::math::Bound;
 use crate::policy::Policy;
-use crate::random::Random;
 use crate::snapshot::Reader;
+use crate::snapshot::part::Part;
 use crate::snapshot::wire::ANY;
 
+/// Variances are multiplied by this, which leaves room for what that policy could not see.
+const DOUBT: f32 = 4.0;
+const LEAST_VARIANCE: f32 = 1e-4;
+
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
-    pub(super) fn migrate(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
-        let (queues, links) = (market.queue_count(), market.graph.link_count());
-        let mut random = Random::UNSEEDED;
-        random.recent.fill_with(|| wire.value(ANY));
+    pub(super) fn read_version_1(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
+        let random = Part::take(wire);
         wire.skip(5); // The coins.
-        let (age, plans) = (wire.value(ANY), wire.value(()));
+        let (age, blocks) = (Part::take(wire), Part::take(wire));
         wire.skip(6); // The block, and what it had found.
         if wire.commits {
             self.start(market, 0);
-            (self.random, self.plans, self.pace) = (random, plans, Pace::new(age, queues));
+            (self.coin.random.recent, self.pace.age, self.pace.blocks) = (random, age, blocks);
         }
         market.queues().for_each(|queue| self.migrate_queue(wire, queue));
-
-        // The sums of the unfinished block are dropped. The plan and the gains follow from the rest.
-        wire.skip(22 * queues + 2 * links);
-        if wire.commits {
-            self.settle(market);
-        }
+        // The sums of the unfinished block, the plan and the gains.
+        wire.skip(22 * market.queue_count() + 2 * market.graph.link_count());
     }
 
     fn migrate_queue(&mut self, wire: &mut Reader<'_>, queue: usize) {
@@ -81,11 +77,12 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             bend: (elasticity - bend * credence) / square,
         };
         let variance = (of_elasticity + coupling * coupling * of_bend) / square;
-        // Doubling the errors leaves room for what that policy could not see.
-        learner.begin([rate, 4.0 * of_level], response, 4.0 * variance.at_least(1e-4));
-        learner.traffic = Traffic::new(seen_rate, stalled);
-        if let Some(place) = self.last_changes.get_mut(queue) {
-            *place = last_change;
-        }
+        learner.begin(
+            [rate, DOUBT * of_level],
+            response,
+            DOUBT * variance.at_least(LEAST_VARIANCE),
+        );
+        (learner.traffic.seen_rate, learner.traffic.stalled) = (seen_rate, stalled);
+        learner.last_change = last_change;
     }
 }

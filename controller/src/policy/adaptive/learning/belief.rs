@@ -4,17 +4,19 @@
 //! cannot then make a variance negative, as it can in the plain form in `f32`.
 
 use crate::math::Bound;
+use crate::snapshot::part::part;
 
 pub(super) const VARIANCES: [f32; 2] = [1e-10, 16.0];
-pub(super) const COUPLINGS: [f32; 2] = [-100.0, 100.0];
+const COUPLINGS: [f32; 2] = [-100.0, 100.0];
 
-/// Pairs are the steepness's logarithm, and the bend.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Belief {
-    /// The first's variance were the bend known, and the bend's.
-    pub(super) variances: [f32; 2],
-    /// How far the first errs for each unit of error in the bend.
-    pub(super) coupling: f32,
+part! {
+    /// Pairs are the steepness's logarithm, and the bend.
+    pub(crate) struct Belief {
+        /// The first's variance were the bend known, and the bend's.
+        pub(crate) variances: [f32; 2] where VARIANCES,
+        /// How far the first errs for each unit of error in the bend.
+        pub(crate) coupling: f32 where COUPLINGS,
+    }
 }
 
 impl Belief {

@@ -1,0 +1,99 @@
+//! Sets a controller up for a changed market, with what a snapshot of the old one knows.
+
+use super::contents::Contents;
+use super::records::{Head, Settings};
+use crate::MAX_QUEUES;
+use crate::board::NEVER_OPEN;
+use crate::builder::Builder;
+use crate::controller::Controller;
+use crate::error::Error;
+use crate::policy::adaptive::Adaptive;
+use crate::policy::persist::Persist;
+use crate::queue::QueueId;
+use crate::snapshot;
+use crate::snapshot::part::Part;
+use crate::table::Table;
+
+impl Builder<'_> {
+    /// Starts `controller` on this market, and carries over what the adaptive policy had learned of
+    /// each queue that remains, who was waiting there, and the operator's settings. Queues, links,
+    /// ranges, steps and rails may all differ from the snapshot's.
+    ///
+    /// `origins` has one entry for each queue of this market, customers first: its place among the
+    /// snapshot's customers or servers, or `None` if it is new. Parties who waited in a queue that
+    /// is gone are dropped. A pin outside its new range moves to the nearer end. A cap or a holding
+    /// cost that an operator set is kept; otherwise this market's holds. The slot number and the
+    /// seed are the snapshot's.
+    ///
+    /// # Errors
+    /// As [`install`](Self::install) and [`Controller::restore`], and [`Error::WrongLength`],
+    /// [`Error::Origin`] and [`Error::SnapshotTooOld`].
+    pub fn carry_over<const Q: usize, const L: usize>(
+        &self,
+        controller: &mut Controller<Adaptive<Q, L>, Q, L>,
+        snapshot: &[u8],
+        origins: &[Option<usize>],
+    ) -> Result<(), Error> {
+        self.check_for(&controller.policy)?;
+        let policy = snapshot::fingerprint(&|add| controller.policy.identify(add));
+        let opened = snapshot::open(snapshot, policy)?;
+        if opened.version == 1 {
+            return Err(Error::SnapshotTooOld);
+        }
+        let old = Contents::of(opened, &Head::BLANK)?;
+        let heirs = self.heirs(origins, &old.head)?;
+        // The first pass only checks, so a refusal changes nothing.
+        for commits in [false, true] {
+            if commits {
+                controller.begin(self);
+                controller.take_head(&old.head, Settings::Operators);
+            }
+            let wire = &mut old.policy(commits);
+            controller.policy.read_whole(opened.version, wire);
+            for place in 0..old.queues() {
+                let mut record = old.queue(place, &Part::BLANK)?;
+                let heir = heirs.at(place).map(usize::from).filter(|_| commits);
+                let market = &controller.market;
+                controller.policy.carry_queue(opened.version, wire, market, heir, record.range);
+                if let Some(queue) = heir {
+                    if record.last_open == NEVER_OPEN {
+                        record.last_open = controller.board.last_open.at(queue);
+                    }
+                    controller.take_queue(queue, &record, Settings::Operators);
+                }
+            }
+            if !wire.is_sound() {
+                return Err(Error::InvalidSnapshot);
+            }
+        }
+        controller.policy.settle(&controller.market);
+        controller.resume();
+        Ok(())
+    }
+
+    /// For each of the snapshot's queues, the queue of this market that goes on from it.
+    fn heirs(
+        &self,
+        origins: &[Option<usize>],
+        old: &Head,
+    ) -> Result<[Option<u8>; MAX_QUEUES], Error> {
+        let expected = self.customers.len() + self.servers.len();
+        if origins.len() != expected {
+            return Err(Error::WrongLength { expected });
+        }
+        let (customers, queues) = (old.customers as usize, old.queues as usize);
+        let mut heirs = [None; MAX_QUEUES];
+        for (queue, ((id, _), origin)) in self.queues().zip(origins).enumerate() {
+            let Some(place) = *origin else { continue };
+            let side = match id {
+                QueueId::Customer(_) => heirs.get_mut(..customers),
+                QueueId::Server(_) => heirs.get_mut(customers..queues),
+            };
+            match side.and_then(|side| side.get_mut(place)) {
+                Some(heir @ None) => *heir = Some(queue as u8),
+                _ => return Err(Error::Origin(id)),
+            }
+        }
+        Ok(heirs)
+    }
+}

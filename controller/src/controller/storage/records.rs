@@ -1,0 +1,130 @@
+//! What a snapshot holds of the controller itself, apart from its policy.
+
+use crate::MAX_WAITING;
+use crate::board::NEVER_OPEN;
+use crate::controller::Controller;
+use crate::math::Bound;
+use crate::queue::{Control, MAX_MONEY};
+use crate::snapshot::part::part;
+use crate::table::Table;
+
+part! {
+    pub(super) struct Head {
+        pub(super) slot: u64,
+        pub(super) seed: u64,
+        pub(super) arrived_closed: u64,
+        pub(super) frozen: bool,
+        pub(super) holding_cost: f32,
+        /// Whether an operator set it.
+        pub(super) is_cost_replaced: bool,
+        pub(super) customers: u32,
+        pub(super) queues: u32,
+    }
+}
+
+part! {
+    pub(super) struct QueueRecord {
+        pub(super) waiting: u32,
+        pub(super) cap: u32,
+        pub(super) is_cap_replaced: bool,
+        pub(super) control: Control,
+        pub(super) range: [f32; 2],
+        /// What the rails measure from.
+        pub(super) last_open: f32,
+        pub(super) was_shut: bool,
+    }
+}
+
+impl Head {
+    pub(super) fn is_sound(&self) -> bool {
+        self.holding_cost.is_within(0.0, MAX_MONEY)
+            && self.customers < self.queues
+            && self.queues as usize <= crate::MAX_QUEUES
+    }
+}
+
+impl QueueRecord {
+    pub(super) fn is_sound(&self) -> bool {
+        let [lowest, highest] = self.range;
+        let is_in_range = |price: f32| price.is_number_within(lowest, highest);
+        (-MAX_MONEY <= lowest && lowest < highest && highest <= MAX_MONEY)
+            && self.waiting <= MAX_WAITING
+            && self.cap > 0
+            && !matches!(self.control, Control::Pinned(price) if !is_in_range(price))
+            && (is_in_range(self.last_open) || self.last_open == NEVER_OPEN)
+    }
+}
+
+/// Which of a snapshot's caps and other settings replace the controller's own.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Settings {
+    All,
+    Operators,
+    None,
+}
+
+impl Settings {
+    fn takes(self, is_operators: bool) -> bool {
+        self == Self::All || (self == Self::Operators && is_operators)
+    }
+}
+
+impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
+    pub(super) fn head(&self) -> Head {
+        let market = &self.market;
+        Head {
+            slot: self.slot,
+            seed: self.seed,
+            arrived_closed: self.arrived_closed,
+            frozen: self.frozen,
+            holding_cost: market.holding_cost,
+            is_cost_replaced: market.is_cost_replaced,
+            customers: market.customers() as u32,
+            queues: market.queue_count() as u32,
+        }
+    }
+
+    pub(super) fn take_head(&mut self, head: &Head, settings: Settings) {
+        (self.slot, self.seed) = (head.slot, head.seed);
+        (self.arrived_closed, self.frozen) = (head.arrived_closed, head.frozen);
+        if settings.takes(head.is_cost_replaced) {
+            self.market.holding_cost = head.holding_cost;
+            self.market.is_cost_replaced = head.is_cost_replaced;
+        }
+    }
+
+    pub(super) fn queue_record(&self, queue: usize) -> QueueRecord {
+        let market = &self.market;
+        let (last_open, was_shut) = self.board.anchor(market, queue);
+        QueueRecord {
+            waiting: self.matcher.waiting.at(queue),
+            cap: market.caps.at(queue),
+            is_cap_replaced: market.is_cap_replaced.at(queue),
+            control: market.controls.at(queue),
+            range: [market.prices.lowest.at(queue), market.prices.highest.at(queue)],
+            last_open,
+            was_shut,
+        }
+    }
+
+    /// The record's range, steps and rails need not be this market's.
+    pub(super) fn take_queue(&mut self, queue: usize, record: &QueueRecord, settings: Settings) {
+        let market = &mut self.market;
+        self.matcher.waiting.put(queue, record.waiting);
+        if settings.takes(record.is_cap_replaced) {
+            market.caps.put(queue, record.cap);
+            market.is_cap_replaced.put(queue, record.is_cap_replaced);
+        }
+        let control = match record.control {
+            Control::Pinned(price) => market.prices.pin(queue, price),
+            other => other,
+        };
+        market.controls.put(queue, control);
+        let last_open = match record.last_open {
+            NEVER_OPEN => NEVER_OPEN,
+            price => market.prices.in_range(queue, price),
+        };
+        self.board.last_open.put(queue, last_open);
+        self.board.was_shut.put(queue, record.was_shut);
+    }
+}

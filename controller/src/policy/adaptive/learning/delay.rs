@@ -1,0 +1,204 @@
+//! Finds how long a queue's parties take to join, and keeps track of those on their way:
+//! equation (7).
+
+use super::coin::{DELAYS, ECHOES, MEAN_GAIN};
+use super::pipe::{self, Pipe, pace};
+use super::tally::Sample;
+use crate::math::{self, Bound, TINY};
+use crate::snapshot::part::{LARGEST, Part, SIGNED, SIZE, part};
+
+/// The lead that no delay has over each other one at the start, in log likelihood. Less finds a
+/// delay sooner, and more spares a market that has none some dither.
+const PROMPT_LEAD: f32 = 2.8;
+/// The evidence, in the unit of `energies`, that the dither has the effect that the slope says.
+const EFFECT_PRIOR: f32 = 3.0;
+/// The most evidence, in the same unit, that one slot can give. However many arrive in it, it shows
+/// one side of the coin, and a misfit of the model may by chance look like an echo.
+const MOST_EVIDENCE: f32 = 1.0;
+/// The most times that effect that an echo may need, or a faint one would fit any slow swing.
+const LARGEST_EFFECT: f32 = 3.0;
+/// A surplus of this many standard deviations counts half, as does one of twice the dither's
+/// effect. Beyond both it is the level's doing.
+const USUAL_DEVIATIONS: f32 = 4.0;
+/// The largest answer that the running mean follows. With more it would overshoot.
+const LARGEST_ANSWER: f32 = 8.0;
+/// A revision of the delay is measured against this many slots, and the old delay and the new.
+const REVISION_SLOTS: f32 = 2.0;
+/// A smaller one is only noise, and casts no doubt on the slope.
+const LEAST_REVISION: f32 = 0.1;
+
+const SLOTS: [f32; 2] = [0.0, 1e3];
+const CARRIED: [f32; 2] = [-1e3, 1e3];
+const MEANS: [f32; 2] = [-1e12, 1e12];
+
+part! {
+    pub(crate) struct Delay {
+        /// The mean delay.
+        pub(crate) slots: f32 where SLOTS,
+        /// The rise of the answer less the dither's part in it, and that part.
+        pub(crate) pipe: Pipe<2> where CARRIED,
+        /// A running mean of the level, with the same gain as the echoes'.
+        pub(crate) mean: f32 where MEANS,
+        /// For each echo of the coin: its product with the arrivals, and with itself.
+        pub(crate) products: [f32; ECHOES] where SIGNED,
+        pub(crate) energies: [f32; ECHOES] where SIZE,
+        /// The mean delay that was still to be feared at the last review.
+        pub(crate) feared: f32 where SLOTS,
+    }
+}
+
+impl Delay {
+    #[inline]
+    pub(crate) fn slots(&self) -> f32 {
+        self.slots
+    }
+
+    /// Takes in the rise that this slot's price should bring, and the dither's part in it. Returns
+    /// the same two for the parties who join in this slot.
+    #[inline]
+    pub(super) fn carry(&mut self, [rise, dither]: [f32; 2]) -> [f32; 2] {
+        if self.slots == 0.0 {
+            return [rise, dither];
+        }
+        let input = [rise - dither, dither];
+        let [rest, dither] = pipe::output(&self.pipe, input, self.slots);
+        pipe::push(&mut self.pipe, input, [pace(self.slots); 2]);
+        [rest + dither, dither]
+    }
+
+    /// The parties on their way, for a level of 1. The dither's are left out, or feedback would undo it.
+    #[inline]
+    pub(crate) fn on_their_way(&self) -> f32 {
+        self.slots + pipe::contents(&self.pipe, self.slots)
+    }
+
+    /// Compares a slot's arrivals with each echo of a dither of this `size`. `dither` is its part
+    /// in the sample's answer.
+    #[inline]
+    pub(super) fn listen(
+        &mut self,
+        sample: &Sample,
+        [dither, size]: [f32; 2],
+        noise: f32,
+        echoes: &[f32; ECHOES],
+    ) {
+        let Sample { answer, arrived, level, .. } = *sample;
+        let surplus = arrived - self.mean * (answer - dither).within(0.0, LARGEST_ANSWER);
+        self.mean += MEAN_GAIN * surplus;
+        let effect = level * size;
+        let usual = USUAL_DEVIATIONS * USUAL_DEVIATIONS * (1.0 + level) + 4.0 * effect * effect;
+        let weight =
+            size / (noise + effect * size / MOST_EVIDENCE) * (usual / (usual + surplus * surplus));
+        for (place, echo) in echoes.iter().enumerate() {
+            self.products[place] += (surplus * weight) * echo;
+            self.energies[place] += (effect * weight) * (echo * echo);
+        }
+    }
+
+    /// Starts the running mean from a level, after slots in which it was not kept.
+    pub(super) fn restart_at(&mut self, level: f32) {
+        self.mean = level;
+    }
+
+    /// Follows a rise of the level by a share, which the answers lose.
+    pub(super) fn raise(&mut self, share: f32) {
+        self.mean = (self.mean + self.mean * share).within(MEANS[0], MEANS[1]);
+        if self.slots > 0.0 {
+            for [rest, _] in &mut self.pipe {
+                *rest = ((*rest - share) / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
+            }
+        }
+    }
+
+    /// Lets old evidence fade by a share, and takes the delay whose echo fits best. Returns how far
+    /// that has revised the delay, as a share of the hold that suits it.
+    pub(super) fn review(&mut self, fading: f32) -> f32 {
+        let kept = 1.0 - fading;
+        let mut fits = [0.0; ECHOES];
+        for place in 0..ECHOES {
+            self.products[place] = (kept * self.products[place]).within(-LARGEST, LARGEST);
+            self.energies[place] = (kept * self.energies[place]).at_most(LARGEST);
+            let (product, energy) =
+                (self.products[place] + EFFECT_PRIOR, self.energies[place] + EFFECT_PRIOR);
+            let effect = (product / energy).within(0.0, LARGEST_EFFECT);
+            fits[place] = effect * (product - 0.5 * effect * energy);
+        }
+        fits[0] += PROMPT_LEAD;
+        let best = fits.into_iter().fold(0.0, f32::at_least);
+        let (mut total, mut feared) = (0.0, 0.0);
+        for (fit, delay) in fits.iter().zip(&DELAYS) {
+            let weight = math::rough_exp(fit - best);
+            (total, feared) = (total + weight, feared + weight * delay);
+        }
+
+        let found = if fits[0] == best { 0.0 } else { summit(&fits, best) };
+        let revision = (found - self.slots).abs() / (REVISION_SLOTS + found + self.slots);
+        self.set(found);
+        self.feared = (feared / total).within(found, SLOTS[1]);
+        if revision > LEAST_REVISION { revision } else { 0.0 }
+    }
+
+    pub(crate) fn set(&mut self, slots: f32) {
+        if self.slots == 0.0 {
+            self.forget_those_on_their_way();
+        }
+        self.slots = slots.within(SLOTS[0], SLOTS[1]);
+    }
+
+    /// Takes them all to have answered the centre.
+    pub(super) fn forget_those_on_their_way(&mut self) {
+        self.pipe = Part::BLANK;
+    }
+}
+
+/// The top of a parabola through the best fit and its two neighbours.
+fn summit(fits: &[f32; ECHOES], best: f32) -> f32 {
+    for (fits, delays) in fits.windows(3).zip(DELAYS.windows(3)) {
+        if let ([before, middle, after], [shorter, delay, longer]) = (fits, delays)
+            && *middle == best
+        {
+            let tilt = 0.5 * (after - before) / ((best - before) + (best - after) + TINY);
+            return delay
+                + tilt
+                    * (0.5 * (longer - shorter) + 0.5 * tilt * (longer + shorter - 2.0 * delay));
+        }
+    }
+    // The longest has one neighbour, and is met halfway where the two fit alike.
+    let ([.., before, _], [.., shorter, longest]) = (fits, DELAYS);
+    longest - 0.5 * (longest - shorter) * (before / best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::coin::Coin;
+    use super::*;
+
+    /// Parties take a dither of 20%, and join evenly over these slots.
+    fn found(least: usize, most: usize) -> f32 {
+        let (mut delay, mut coin) = (Delay::BLANK, Coin::seeded(1));
+        let mut sides = vec![0.0; most];
+        delay.restart_at(10.0);
+        for _ in 0..20_000 {
+            coin.turn(1, || delay.slots());
+            sides.push(coin.side());
+            let taken = &sides[sides.len() - 1 - most..sides.len() - least];
+            let arrived = 10.0 + 2.0 * taken.iter().sum::<f32>() / taken.len() as f32;
+            delay.listen(
+                &Sample::new(0.0, arrived, 10.0),
+                [0.0, 0.2],
+                1.0,
+                &coin.end_slot().echoes,
+            );
+            delay.review(1e-4);
+        }
+        delay.slots()
+    }
+
+    #[test]
+    fn it_finds_a_mean_delay_to_within_a_fifth() {
+        for (least, most) in [(0, 0), (1, 1), (3, 3), (2, 14), (10, 20), (20, 40)] {
+            let (found, mean) = (found(least, most), (least + most) as f32 / 2.0);
+            assert!((found - mean).abs() <= 0.2 * mean, "{least} to {most}: {found}");
+        }
+    }
+}

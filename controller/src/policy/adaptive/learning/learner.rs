@@ -1,0 +1,199 @@
+//! All that is learned of one queue, and the order in which its parts learn.
+
+use super::coin::Toss;
+use super::delay::Delay;
+use super::dither::{self, Doubts};
+use super::level::Level;
+use super::response::Response;
+use super::slope::{Lesson, Slope};
+use super::tally::{Sample, Tally};
+use super::traffic::Traffic;
+use crate::math::Bound;
+use crate::snapshot::part::{Part, part};
+
+/// The share of the way to the planned openness that a centre goes in a block. At 1 it would leap
+/// to and fro over a corner.
+const CENTRE_PACE: f32 = 0.25;
+/// The strides in which a centre is brought into a new range: enough for a twentyfold rate.
+const STRIDES_TO_A_RANGE: u8 = 8;
+/// The least answer that counts as an open queue. Under it, nearly all who might join saw it closed.
+const LEAST_OPEN_ANSWER: f32 = 0.01;
+
+part! {
+    pub(crate) struct Learner {
+        pub(crate) level: Level,
+        pub(crate) slope: Slope,
+        pub(crate) delay: Delay,
+        pub(crate) traffic: Traffic,
+        tally: Tally,
+        /// The dither's size in this block, in openness.
+        pub(crate) dither: f32 where [0.0, dither::WIDEST],
+        /// The slot in which the level was last seen to change, or 0.
+        pub(crate) last_change: u64,
+    }
+}
+
+/// What the end of a queue's block needs to know of the rest of the policy.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Setting {
+    pub(crate) slot: u64,
+    /// The block's length, and the share by which old evidence fades in it.
+    pub(crate) slots: f32,
+    pub(crate) fading: f32,
+    /// The share of an imbalance that feedback and giving up undo in a slot.
+    pub(crate) relaxation: f32,
+    /// The largest level in the market.
+    pub(crate) busiest: f32,
+    /// Whether any level of the market has lately changed.
+    pub(crate) is_moving: bool,
+    /// Whether the response and the delay have been given, and only the level is learned.
+    pub(crate) is_told: bool,
+}
+
+impl Learner {
+    /// Starts from a rate and a response, each with the variance of its logarithm.
+    #[inline(never)]
+    pub(crate) fn begin(&mut self, rate: [f32; 2], response: Response, variance: f32) {
+        *self = Self { slope: Slope::new(response, variance), ..Self::BLANK };
+        self.level.begin(rate[0], rate[1], 1.0);
+    }
+
+    #[inline]
+    pub(crate) fn response(&self) -> &Response {
+        &self.slope.response
+    }
+
+    pub(crate) fn last_change(&self) -> Option<u64> {
+        Some(self.last_change).filter(|&slot| slot > 0)
+    }
+
+    /// Whether only the dither may teach the slope. Otherwise every change of price does.
+    #[inline]
+    pub(crate) fn needs_coin(&self) -> bool {
+        self.dither + self.delay.slots() > 0.0
+    }
+
+    /// Ends a slot in which `arrived` joined, and the openness `posted` was on show.
+    #[inline(always)]
+    pub(crate) fn record(&mut self, posted: f32, arrived: u32, toss: &Toss) {
+        self.traffic.join(arrived);
+        let rise = if posted > 0.0 { self.response().rise(posted) } else { -1.0 };
+        if self.needs_coin() {
+            self.record_with_coin(rise, arrived, toss);
+        } else if let Some(sample) = self.sample(rise, arrived) {
+            self.tally.add(&sample, None);
+        }
+    }
+
+    /// The arrivals then answer earlier prices, and are compared with the dither too.
+    fn record_with_coin(&mut self, rise: f32, arrived: u32, toss: &Toss) {
+        let size = (self.dither * self.response().steepness).at_most(1.0);
+        let [rise, dither] =
+            self.delay.carry([rise, if rise > -1.0 { toss.side * size } else { 0.0 }]);
+        if let Some(sample) = self.sample(rise, arrived) {
+            self.tally.add(&sample, Some(dither));
+            let strength = self.slope.strength();
+            self.delay.listen(
+                &sample,
+                [strength * dither, strength * size],
+                self.level.noise(),
+                &toss.echoes,
+            );
+        }
+    }
+
+    /// There is none if the queue was closed to those who would have joined now.
+    #[inline(always)]
+    fn sample(&self, rise: f32, arrived: u32) -> Option<Sample> {
+        (rise > LEAST_OPEN_ANSWER - 1.0)
+            .then(|| Sample::new(rise, self.level.credible(arrived as f32), self.level.rate()))
+    }
+
+    pub(crate) fn restart_block(&mut self) {
+        self.tally = Tally::BLANK;
+    }
+
+    /// Ends a block in which nothing may be learned. `is_pinned` if its prices are not known either.
+    pub(crate) fn rest(&mut self, is_pinned: bool) {
+        (self.tally, self.dither) = (Tally::BLANK, 0.0);
+        if is_pinned {
+            self.delay.forget_those_on_their_way();
+        }
+    }
+
+    /// Ends a block and learns from it, and moves the centre toward the `planned` openness.
+    /// Returns whether the level was seen to change.
+    #[inline(never)]
+    pub(crate) fn learn(&mut self, setting: &Setting, planned: f32) -> bool {
+        let tally = core::mem::replace(&mut self.tally, Tally::BLANK);
+        self.level.pass(setting.slots, setting.fading);
+        let has_changed = tally.has_news() && self.learn_from(&tally, setting);
+        if has_changed {
+            self.last_change = setting.slot;
+        }
+        let in_range = planned.within(0.0, 1.0);
+        self.move_centre(CENTRE_PACE * (in_range - self.response().centre));
+        self.level.join();
+        if !setting.is_told {
+            self.review(setting, (planned - in_range).abs());
+        }
+        has_changed
+    }
+
+    fn learn_from(&mut self, tally: &Tally, setting: &Setting) -> bool {
+        let (level, level_variance) = (self.level.rate(), self.level.variance());
+        let (noise, is_surprise) = (self.level.noise(), self.level.is_surprised_by(tally));
+        let verdict = self.level.learn(tally, setting.fading);
+        let lesson = Lesson { tally, level, level_variance, gain: verdict.gain, noise };
+        if is_surprise || setting.is_told {
+            self.slope.absorb(&lesson, 0.0);
+            self.level.join();
+            self.delay.restart_at(self.level.rate());
+        } else {
+            self.slope.forget(setting.fading);
+            let rise = match self.needs_coin() {
+                true => self.slope.learn_from_dither(&lesson),
+                false => self.slope.learn_from_prices(&lesson),
+            };
+            self.level.raise(rise);
+        }
+        verdict.has_changed
+    }
+
+    /// Revises the delay, and sizes the next block's dither.
+    fn review(&mut self, setting: &Setting, overshoot: f32) {
+        if !self.needs_coin() {
+            self.delay.restart_at(self.level.rate());
+        }
+        let revision = self.delay.review(setting.fading);
+        self.slope.doubt(revision * revision);
+        self.dither = dither::size(&Doubts {
+            variance: self.slope.variance(),
+            level_bias: self.slope.bias_from(self.level.variance()),
+            delay_bias: setting.relaxation * self.delay.feared,
+            is_misled: setting.is_moving || self.delay.slots() > 0.0,
+            steepness: self.response().steepness,
+            overshoot,
+            quietness: setting.busiest / self.level.rate(),
+        });
+    }
+
+    /// Restates all for a price range whose ends lie at these opennesses of the present one.
+    pub(crate) fn change_range(&mut self, ends: [f32; 2]) {
+        let target = self.response().centre.within(ends[0], ends[1]);
+        for strides_left in (1..=STRIDES_TO_A_RANGE).rev() {
+            self.move_centre((target - self.response().centre) / f32::from(strides_left));
+        }
+        self.level.join();
+        let scale = (ends[1] - ends[0]).at_least(f32::EPSILON);
+        self.slope.rescale((target - ends[0]) / scale, scale);
+        self.dither = (self.dither / scale).at_most(dither::WIDEST);
+    }
+
+    /// The level is the rate at the centre, so it moves along.
+    fn move_centre(&mut self, step: f32) {
+        let rise = self.slope.move_centre(step);
+        self.level.raise(rise);
+        self.delay.raise(rise);
+    }
+}

@@ -1,0 +1,250 @@
+//! Follows a queue's level, which is its arrivals a slot at the centre: equation (3).
+//!
+//! Several filters run side by side, each assuming that the level drifts at another pace. Those that
+//! have lately predicted best have the most say. One that falls far behind starts again from the
+//! leader, so each is always ready for a change.
+
+use super::response::log_of_rise;
+use super::tally::Tally;
+use crate::math::{self, Bound, TINY};
+use crate::snapshot::part::part;
+
+/// The variance that each filter adds to the level's logarithm in a slot: from a still market to
+/// one that moves by a tenth in every slot.
+pub(crate) const DRIFTS: [f32; FILTERS] = [0.0, 1e-6, 4e-5, 6e-4, 1e-2];
+const FILTERS: usize = 5;
+/// What every filter adds besides for each slot of an outage, and at most for a whole one.
+const OUTAGE_DRIFT: f32 = 1e-6;
+const MOST_OUTAGE_DRIFT: f32 = 0.25;
+/// The farthest that a filter falls behind, in log likelihood. Less notices a change sooner, and
+/// takes noise for one more often.
+const LONGEST_LEAD: f32 = 11.0;
+/// The model's own relative error in a slot, squared. Past 1 / this arrivals a slot it outweighs
+/// the noise of counting. Without it, a busy queue takes its first misfits for certain knowledge.
+const MISFIT: f32 = 1e-3;
+/// In standard deviations. A block so far from its forecast teaches the level alone.
+const SURPRISE: f32 = 5.0;
+/// A gamma prior has a thin upper tail, so this many times the arrivals that it allows set it aside.
+const FLOOD: f32 = 20.0;
+/// The least share of itself that a rate keeps in a block, so that rounding never makes it zero.
+const LEAST_KEPT: f32 = 1e-3;
+/// A slot's count is more likely a fault than news past this many times the level, this many
+/// standard deviations, and as many parties.
+const CREDIBLE_TIMES: f32 = 3.0;
+const CREDIBLE_DEVIATIONS: f32 = 8.0;
+/// That limit doubles where the variance of the level's logarithm is the first of these. From the
+/// second, nothing is known and there is no limit.
+const CREDULOUS_VARIANCE: f32 = 0.03;
+const CLUELESS_VARIANCE: f32 = 3.0;
+/// The expected arrivals over which dispersion is averaged: at first, and once a twentieth of all
+/// that were seen is more. It is always over at least so many blocks besides.
+const DISPERSION_MEMORY: [f32; 2] = [40.0, 500.0];
+const DISPERSION_SHARE: f32 = 0.2;
+const DISPERSION_BLOCKS: f32 = 30.0;
+/// A block's squared errors count up to this many times the usual, for this many more arrivals.
+/// More than that is a change of level.
+const WILDEST_ERRORS: [f32; 2] = [4.0, 5.0];
+
+const RATES: [f32; 2] = [1e-9, 1e9];
+const VARIANCES: [f32; 2] = [1e-8, 4.0];
+const DISPERSIONS: [f32; 2] = [0.2, 1e4];
+
+part! {
+    pub(crate) struct Level {
+        pub(crate) rates: [f32; FILTERS] where RATES,
+        /// Of each rate's logarithm.
+        pub(crate) variances: [f32; FILTERS] where VARIANCES,
+        /// Each filter's log likelihood, less the leader's.
+        pub(crate) scores: [f32; FILTERS] where [-LONGEST_LEAD, 0.0],
+        /// The variance of a slot's count over its mean.
+        pub(crate) dispersion: f32 where DISPERSIONS,
+    }
+    derived {
+        /// The filters' joint estimate, and its variance, as `join` last left them.
+        rate: f32,
+        variance: f32,
+    }
+}
+
+/// How a block turned out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Verdict {
+    /// The share of the block's error that the level took for its own.
+    pub(super) gain: f32,
+    /// Whether the filter that expects no drift has had to start again.
+    pub(super) has_changed: bool,
+}
+
+impl Level {
+    pub(crate) fn begin(&mut self, rate: f32, variance: f32, dispersion: f32) {
+        self.rates = [rate.within(RATES[0], RATES[1]); FILTERS];
+        self.variances = [variance.within(VARIANCES[0], VARIANCES[1]); FILTERS];
+        (self.scores, self.dispersion) = ([0.0; FILTERS], dispersion);
+        self.join();
+    }
+
+    #[inline]
+    pub(crate) fn rate(&self) -> f32 {
+        self.rate
+    }
+
+    pub(super) fn variance(&self) -> f32 {
+        self.variance
+    }
+
+    pub(crate) fn dispersion(&self) -> f32 {
+        self.dispersion
+    }
+
+    /// The variance of a slot's count about the model, over its mean.
+    #[inline]
+    pub(super) fn noise(&self) -> f32 {
+        self.dispersion + MISFIT * self.rate
+    }
+
+    /// The share of one slot's error that it would take for its own.
+    pub(crate) fn gain(&self) -> f32 {
+        self.variance * self.rate / self.noise()
+    }
+
+    /// A slot's count, cut down if it is wild.
+    #[inline]
+    pub(super) fn credible(&self, count: f32) -> f32 {
+        let surely = CREDIBLE_TIMES * self.rate + CREDIBLE_DEVIATIONS;
+        if count <= surely || self.variance >= CLUELESS_VARIANCE {
+            return count;
+        }
+        let (noise, doubt) = (self.dispersion * self.rate, self.variance / CREDULOUS_VARIANCE);
+        count.at_most(
+            (surely + CREDIBLE_DEVIATIONS * math::rough_sqrt(noise)) * (1.0 + doubt * doubt),
+        )
+    }
+
+    pub(super) fn is_surprised_by(&self, tally: &Tally) -> bool {
+        let expected = self.rate * tally.exposure[0];
+        let noise = self.noise() * (expected + 1.0) + expected * expected * self.variance;
+        (tally.arrived - expected).abs() > SURPRISE * math::rough_sqrt(noise)
+    }
+
+    /// Lets slots go by, in which old evidence fades by a share.
+    pub(super) fn pass(&mut self, slots: f32, fading: f32) {
+        for (variance, drift) in self.variances.iter_mut().zip(&DRIFTS) {
+            *variance = (*variance * (1.0 + fading) + drift * slots).at_most(VARIANCES[1]);
+        }
+    }
+
+    /// Lets slots go by unseen, in which anything may have happened.
+    pub(crate) fn miss(&mut self, slots: f32) {
+        let doubt = (slots * OUTAGE_DRIFT).at_most(MOST_OUTAGE_DRIFT);
+        self.variances = self.variances.map(|variance| variance + doubt);
+        self.pass(slots, 0.0);
+        self.join();
+    }
+
+    /// Old evidence fades by the share `fading`.
+    pub(super) fn learn(&mut self, tally: &Tally, fading: f32) -> Verdict {
+        let (exposure, arrived) = (tally.exposure[0] / self.noise(), tally.arrived / self.noise());
+        let mut gains = [0.0; FILTERS];
+        for filter in 0..FILTERS {
+            let (rate, prior) = (self.rates[filter], 1.0 / self.variances[filter]);
+            // The Poisson log likelihood, less the joint estimate's.
+            self.scores[filter] += log_of_rise((rate - self.rate) / self.rate)
+                * (arrived - 0.5 * (rate + self.rate) * exposure);
+            // Subtracting first matters: beside a large prior, rounding would bias the sum.
+            let expected = rate * exposure;
+            let is_flood = arrived > FLOOD * (prior + expected);
+            let rise = (arrived - expected) / (expected + if is_flood { TINY } else { prior });
+            let rise = rise.within(LEAST_KEPT - 1.0, RATES[1]);
+            self.rates[filter] = (rate + rate * rise).within(RATES[0], RATES[1]);
+            self.variances[filter] = (1.0 / (prior + arrived)).within(VARIANCES[0], VARIANCES[1]);
+            gains[filter] = 1.0 - prior / (prior + expected);
+        }
+        self.learn_dispersion(tally, fading);
+        let has_changed = self.restart_stragglers();
+        Verdict { gain: self.mean(&gains), has_changed }
+    }
+
+    fn learn_dispersion(&mut self, tally: &Tally, fading: f32) {
+        let (expected, [times, more]) = (self.rate * tally.exposure[0], WILDEST_ERRORS);
+        let seen = tally.squared_errors.at_most(times * self.dispersion * (expected + more));
+        let [first, last] = DISPERSION_MEMORY;
+        let memory = (first + DISPERSION_SHARE * expected / fading).at_most(last);
+        let step = (seen - self.dispersion * expected) / (memory + DISPERSION_BLOCKS * expected);
+        self.dispersion = (self.dispersion + step).within(DISPERSIONS[0], DISPERSIONS[1]);
+    }
+
+    /// Returns whether the first filter was among them.
+    fn restart_stragglers(&mut self) -> bool {
+        let mut best = (self.scores[0], self.rates[0], self.variances[0]);
+        for filter in 1..FILTERS {
+            if self.scores[filter] > best.0 {
+                best = (self.scores[filter], self.rates[filter], self.variances[filter]);
+            }
+        }
+        let has_changed = self.scores[0] - best.0 < -LONGEST_LEAD;
+        for filter in 0..FILTERS {
+            self.scores[filter] -= best.0;
+            if self.scores[filter] < -LONGEST_LEAD {
+                self.scores[filter] = -LONGEST_LEAD;
+                (self.rates[filter], self.variances[filter]) = (best.1, best.2);
+            }
+        }
+        has_changed
+    }
+
+    /// Raises every filter's rate by a share, when the response that it multiplies has changed.
+    pub(super) fn raise(&mut self, share: f32) {
+        // Late steps are a few last bits each, and rounding 1 + `share` first would bias them.
+        self.rates = self.rates.map(|rate| (rate + rate * share).within(RATES[0], RATES[1]));
+    }
+
+    /// Brings the joint estimate up to date with the filters.
+    pub(crate) fn join(&mut self) {
+        (self.rate, self.variance) = (self.mean(&self.rates), self.mean(&self.variances));
+    }
+
+    /// Of a value for each filter, by their likelihoods.
+    #[inline]
+    fn mean(&self, values: &[f32; FILTERS]) -> f32 {
+        let weights = self.scores.map(math::rough_exp);
+        let sum: f32 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
+        sum / weights.iter().sum::<f32>()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tally::Sample;
+    use super::*;
+    use crate::snapshot::part::Part;
+
+    /// Blocks of four slots, with normal noise. Returns the number of changes seen.
+    fn follow(level: &mut Level, blocks: u32, rate: f32, dispersion: f32) -> usize {
+        let mut dice = fastrand::Rng::with_seed(blocks.into());
+        let mut block = |_: &u32| {
+            let mut tally = Tally::BLANK;
+            for _ in 0..4 {
+                let normal = (0..12).map(|_| dice.f32()).sum::<f32>() - 6.0;
+                let arrived = rate + normal * (dispersion * rate).sqrt();
+                tally.add(&Sample::new(0.0, arrived, level.rate()), None);
+            }
+            level.pass(4.0, 0.0);
+            let verdict = level.learn(&tally, 1e-3);
+            level.join();
+            verdict.has_changed
+        };
+        (0..blocks).filter(&mut block).count()
+    }
+
+    #[test]
+    fn it_measures_a_still_level_and_its_bursts_and_then_follows_a_jump() {
+        let mut level = Level::BLANK;
+        level.begin(0.3, 4.0, 1.0);
+        follow(&mut level, 500, 50.0, 3.0);
+        assert_eq!(follow(&mut level, 5000, 50.0, 3.0), 0);
+        assert!((level.rate() - 50.0).abs() < 0.4, "{level:?}");
+        assert!((level.dispersion() - 3.0).abs() < 0.6, "{level:?}");
+        assert!(follow(&mut level, 6, 25.0, 3.0) > 0);
+        assert!((level.rate() - 25.0).abs() < 5.0, "{level:?}");
+    }
+}

@@ -1,0 +1,89 @@
+//! What goes on in a queue whatever its price: who joins, who gives up, and whether anyone is served.
+
+use crate::math::Bound;
+use crate::snapshot::part::{LARGEST, SIZE, part};
+
+/// About this many of the latest parties count in each average.
+const MEMORY: f32 = 200.0;
+/// The recent arrivals are still averaged over 2 to 50 blocks, and giving up over at least 100.
+const RATE_GAINS: [f32; 2] = [0.02, 0.5];
+const MOST_FADING: f32 = 0.01;
+/// The slots of waiting that are assumed to have passed with nobody giving up, so that the first
+/// who does is not taken for the rule.
+const PATIENT_SLOTS: f32 = 10.0;
+
+const RATES: [f32; 2] = [0.0, 1e10];
+
+part! {
+    pub(crate) struct Traffic {
+        /// The recent arrivals a slot.
+        pub(crate) seen_rate: f32 where RATES,
+        /// Fading sums of the parties who gave up, and of the slots that parties waited.
+        pub(crate) left: f32 where SIZE,
+        pub(crate) waited: f32 where SIZE,
+        /// Slots for which it has had parties waiting and none has been matched.
+        pub(crate) stalled: u32,
+        /// Those who were waiting when this block began, and who have joined and given up in it.
+        waiting: u32,
+        joined: u32,
+        leavers: u32,
+    }
+}
+
+impl Traffic {
+    #[inline]
+    pub(crate) fn stalled(&self) -> u32 {
+        self.stalled
+    }
+
+    /// The chance that a waiting party gives up in a slot.
+    pub(crate) fn giving_up(&self) -> f32 {
+        (self.left / (self.waited + PATIENT_SLOTS)).at_most(1.0)
+    }
+
+    #[inline]
+    pub(super) fn join(&mut self, count: u32) {
+        self.joined = self.joined.saturating_add(count);
+    }
+
+    pub(crate) fn leave(&mut self, count: u32) {
+        self.leavers = self.leavers.saturating_add(count);
+    }
+
+    pub(crate) fn end_block(&mut self, waiting: u32, slots: u32) {
+        let unserved = self.waiting.saturating_sub(self.leavers);
+        let is_stalled = unserved > 0 && waiting >= unserved.saturating_add(self.joined);
+        self.stalled = if is_stalled { self.stalled.saturating_add(slots) } else { 0 };
+        let (joined, slots) = (self.joined as f32, slots as f32);
+        let gain = (joined / MEMORY).within(RATE_GAINS[0], RATE_GAINS[1]);
+        self.seen_rate += gain * (joined / slots - self.seen_rate);
+        // Fading with the waiting keeps the ratio through times in which nobody waits.
+        let waited = waiting as f32 * slots;
+        let kept = 1.0 - (waited * self.giving_up() / MEMORY).at_most(MOST_FADING);
+        self.left = (kept * (self.left + self.leavers as f32)).at_most(LARGEST);
+        self.waited = (kept * self.waited + waited).at_most(LARGEST);
+        (self.waiting, self.joined, self.leavers) = (waiting, 0, 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::snapshot::part::Part;
+
+    #[test]
+    fn it_measures_impatience_and_counts_slots_with_no_match() {
+        let mut traffic = Traffic::BLANK;
+        for _ in 0..1000 {
+            traffic.join(8);
+            traffic.leave(8);
+            traffic.end_block(10, 4);
+        }
+        assert!(
+            (traffic.giving_up() - 0.2).abs() < 0.005 && (traffic.seen_rate - 2.0).abs() < 1e-3
+        );
+        assert_eq!(traffic.stalled(), 3996);
+        traffic.end_block(9, 4);
+        assert_eq!(traffic.stalled(), 0);
+    }
+}

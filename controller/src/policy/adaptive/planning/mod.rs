@@ -1,0 +1,158 @@
+//! Finds the most profitable flows, if each curve were its tangent: equation (9).
+
+mod groups;
+mod reach;
+mod tangent;
+
+use super::learning::Learner;
+use crate::market::Market;
+use crate::math::Bound;
+use crate::table::Table;
+use reach::Reach;
+pub(super) use tangent::{MAX_VALUE, Tangent};
+
+/// Passes over the links in each plan, which starts from the last one's flows.
+const SWEEPS: usize = 3;
+/// A scarcity's longest step in a plan, in price ranges. A longer one means that the flows are
+/// stale, and not that the queue is scarce.
+const SCARCITY_STRIDE: f32 = 0.25;
+
+pub(super) const FLOWS: [f32; 2] = [0.0, 1e10];
+/// Stale flows can put a marginal far out of range for a sweep or two, but never past this.
+const MAX_MARGINAL: f32 = 1e19;
+
+#[derive(Clone, Debug)]
+pub(super) struct Plan<const Q: usize, const L: usize> {
+    pub(super) flows: [f32; L],
+    /// How far the marginal lies under the tangent's because the rate is out of reach. It is a
+    /// Lagrange multiplier, and negative where more come than are wanted.
+    pub(super) scarcities: [f32; Q],
+    /// Each queue's marginal, which follows from those two.
+    pub(super) marginals: [f32; Q],
+}
+
+impl<const Q: usize, const L: usize> Plan<Q, L> {
+    pub(super) const BLANK: Self =
+        Self { flows: [0.0; L], scarcities: [0.0; Q], marginals: [0.0; Q] };
+
+    pub(super) fn clear(&mut self) {
+        self.flows.fill(0.0);
+        self.scarcities.fill(0.0);
+    }
+
+    pub(super) fn rate(&self, market: &Market<Q, L>, queue: usize) -> f32 {
+        market.graph.total(queue, &self.flows)
+    }
+
+    /// What a match on a link would lose.
+    #[inline]
+    pub(super) fn toll(&self, link: usize, [first, second]: [usize; 2]) -> f32 {
+        if self.flows.at(link) > 0.0 {
+            return 0.0;
+        }
+        (-self.marginals.at(first) - self.marginals.at(second)).within(0.0, MAX_VALUE)
+    }
+
+    #[inline(never)]
+    pub(super) fn improve(
+        &mut self,
+        market: &Market<Q, L>,
+        learners: &[Learner; Q],
+        tangents: &[Tangent; Q],
+    ) {
+        for queue in market.queues() {
+            let reach = Reach::of(market, queue, &learners[queue], &tangents[queue]);
+            self.revise_scarcity(market, queue, &tangents[queue], reach);
+        }
+        self.find_marginals(market, tangents);
+        (0..SWEEPS).for_each(|_| self.sweep(market, tangents));
+    }
+
+    pub(super) fn find_marginals(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q]) {
+        for queue in market.queues() {
+            let marginal = tangents[queue].marginal_at(self.rate(market, queue));
+            self.marginals[queue] =
+                (marginal - self.scarcities[queue]).within(-MAX_MARGINAL, MAX_MARGINAL);
+        }
+    }
+
+    fn revise_scarcity(
+        &mut self,
+        market: &Market<Q, L>,
+        queue: usize,
+        tangent: &Tangent,
+        reach: Reach,
+    ) {
+        let (rate, stride) = (self.rate(market, queue), SCARCITY_STRIDE / tangent.leverage);
+        let toward = |limit: f32| {
+            self.scarcities.at(queue)
+                + ((rate - limit) * tangent.resistance()).within(-stride, stride)
+        };
+        let scarcity = (toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0))
+            .at_least(tangent.marginal_at(rate) - reach.refusal);
+        self.scarcities.put(queue, scarcity.within(-MAX_VALUE, MAX_VALUE));
+    }
+
+    /// Gives each link in turn its best flow.
+    fn sweep(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q]) {
+        for (flow, ends) in self.flows.iter_mut().zip(market.links()) {
+            let resistances = ends.map(|queue| tangents.at(queue).resistance());
+            let gain = self.marginals.at(ends[0]) + self.marginals.at(ends[1]);
+            let best =
+                (*flow + gain / (resistances[0] + resistances[1])).within(FLOWS[0], FLOWS[1]);
+            for (queue, resistance) in ends.into_iter().zip(resistances) {
+                self.marginals.update(queue, |marginal| {
+                    (marginal - (best - *flow) * resistance).within(-MAX_MARGINAL, MAX_MARGINAL)
+                });
+            }
+            *flow = best;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Builder, Link, Queue};
+
+    /// The flow where a customer's marginal is 2 - 4 x and a server's is -4 x.
+    fn flow(customers: Reach) -> f32 {
+        let queues = [Queue::priced(0.0, 2.0)];
+        let mut market = Market::<2, 1>::EMPTY;
+        market.adopt(&Builder::new(&queues, &queues, &[Link::new(0, 0)]));
+        let tangents = [2.0, 0.0].map(|marginal| Tangent {
+            marginal,
+            give: 0.25,
+            leverage: 0.25,
+            ..Tangent::default()
+        });
+        let mut plan = Plan::BLANK;
+        for _ in 0..50 {
+            plan.revise_scarcity(&market, 0, &tangents[0], customers);
+            plan.revise_scarcity(
+                &market,
+                1,
+                &tangents[1],
+                Reach { least: 0.0, most: 1.0, refusal: 0.0 },
+            );
+            plan.find_marginals(&market, &tangents);
+            plan.sweep(&market, &tangents);
+        }
+        plan.flows[0]
+    }
+
+    #[test]
+    fn it_finds_the_best_flow_that_is_within_reach() {
+        for (least, most, refusal, best) in [
+            (0.0, 1.0, 2.0, 0.25),
+            (0.0, 0.1, 2.0, 0.1),
+            (0.4, 1.0, 2.0, 0.4),
+            // Past a flow of 0.5 a server costs more than any customer pays.
+            (0.8, 1.0, 2.0, 0.5),
+            (0.8, 1.0, MAX_VALUE, 0.8),
+        ] {
+            let flow = flow(Reach { least, most, refusal });
+            assert!((flow - best).abs() < 1e-3, "{least} to {most}: {flow}");
+        }
+    }
+}
