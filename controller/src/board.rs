@@ -9,10 +9,13 @@ use crate::table::Table;
 
 /// The last open price of a queue that has had none.
 pub(crate) const NEVER_OPEN: f32 = f32::MAX;
+/// The posted price of a queue that shows its quote. An `Option` would be twice the size.
+pub(crate) const AS_QUOTED: f32 = f32::MAX;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Board<const Q: usize> {
-    prices: [f32; Q],
+    /// The quotes. When a slot ends, they become the prices that parties saw.
+    pub(crate) prices: [f32; Q],
     /// The policy writes its offers here, and `post` turns them into what is really shown.
     pub(crate) openness: [f32; Q],
     /// Whether it is the policy that has closed each queue.
@@ -21,6 +24,11 @@ pub(crate) struct Board<const Q: usize> {
     /// closed it since. Only the end of a slot changes them, so no series of operations can.
     pub(crate) last_open: [f32; Q],
     pub(crate) was_shut: [bool; Q],
+    /// What the platform has said of this slot: the arrivals who returned, and what it posted.
+    pub(crate) returned: [u32; Q],
+    pub(crate) posted: [f32; Q],
+    /// Whether the price that parties saw in the last slot was the platform's own choice.
+    pub(crate) was_foreign: [bool; Q],
 }
 
 impl<const Q: usize> Board<Q> {
@@ -30,13 +38,23 @@ impl<const Q: usize> Board<Q> {
         is_shut: [false; Q],
         last_open: [0.0; Q],
         was_shut: [false; Q],
+        returned: [0; Q],
+        posted: [0.0; Q],
+        was_foreign: [false; Q],
     };
 
     pub(crate) fn begin(&mut self, builder: &Builder<'_>) {
         self.was_shut.fill(false);
+        self.was_foreign.fill(false);
+        self.forget_reports();
         for (last, (_, queue)) in self.last_open.iter_mut().zip(builder.queues()) {
             *last = queue.start_price.unwrap_or(NEVER_OPEN);
         }
+    }
+
+    pub(crate) fn forget_reports(&mut self) {
+        self.returned.fill(0);
+        self.posted.fill(AS_QUOTED);
     }
 
     #[inline]
@@ -53,6 +71,12 @@ impl<const Q: usize> Board<Q> {
     pub(crate) fn is_closed(&self, queue: usize) -> bool {
         // `post` leaves no negative zero, and bits compare faster than floats.
         self.openness.at(queue).to_bits() == 0
+    }
+
+    /// Whether parties saw it closed.
+    #[inline(always)]
+    pub(crate) fn seemed_closed(&self, queue: usize) -> bool {
+        self.is_closed(queue) && self.posted.at(queue) == AS_QUOTED
     }
 
     /// Makes the quotes of this slot from whatever the policy offered.
@@ -82,7 +106,7 @@ impl<const Q: usize> Board<Q> {
     ) {
         let (prices, may_move) = (&market.prices, market.lets_prices_move(slot));
         for queue in market.queues() {
-            let (control, has_room) = (market.controls[queue], waiting[queue] < market.caps[queue]);
+            let (control, has_room) = (market.control(queue), waiting[queue] < market.caps[queue]);
             let open_at = match control {
                 Control::Pinned(price) if has_room => Some(price),
                 Control::Policy if has_room => self.railed(market, queue, may_move),
@@ -121,24 +145,36 @@ impl<const Q: usize> Board<Q> {
         Some(prices.open_price(queue, wanted))
     }
 
-    /// Notes what was shown for the rails. Then marks the queues in an operator's hands as closed,
-    /// so that the policy learns nothing there.
+    /// Notes what was shown for the rails. Then marks as closed the queues whose price the policy
+    /// did not choose, so that it learns nothing from that price.
     #[inline(always)]
-    pub(crate) fn end_slot<const L: usize>(&mut self, market: &Market<Q, L>) {
+    pub(crate) fn end_slot<const L: usize>(&mut self, market: &Market<Q, L>, slot: u64) {
         if market.has_exceptions {
-            self.end_slot_with_exceptions(market);
+            self.end_slot_with_exceptions(market, slot);
         }
     }
 
     #[inline(never)]
-    fn end_slot_with_exceptions<const L: usize>(&mut self, market: &Market<Q, L>) {
+    fn end_slot_with_exceptions<const L: usize>(&mut self, market: &Market<Q, L>, slot: u64) {
+        let is_held = !market.lets_prices_move(slot);
         for queue in market.queues() {
-            if self.is_closed(queue) {
+            let (is_closed, is_policys) =
+                (self.seemed_closed(queue), market.control(queue) == Control::Policy);
+            // A held quote only repeats the last price, whoever chose that.
+            let mut is_foreign = is_held && self.was_foreign[queue];
+            let posted = core::mem::replace(&mut self.posted[queue], AS_QUOTED);
+            if posted != AS_QUOTED {
+                is_foreign |= posted != self.prices[queue] || self.is_closed(queue);
+                self.prices[queue] = posted;
+            }
+            if is_closed {
                 self.was_shut[queue] |= self.is_shut[queue];
             } else {
-                (self.last_open[queue], self.was_shut[queue]) = (self.prices[queue], false);
+                self.last_open[queue] = market.prices.in_range(queue, self.prices[queue]);
+                self.was_shut[queue] = false;
             }
-            if market.controls[queue] != Control::Policy {
+            self.was_foreign[queue] = is_foreign && is_policys && !is_closed;
+            if is_foreign || !is_policys {
                 self.openness[queue] = 0.0;
             }
         }

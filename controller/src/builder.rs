@@ -1,5 +1,6 @@
 //! A market's description, and the checks that it must pass.
 
+use crate::aim::Aim;
 use crate::error::Error;
 use crate::math::Bound;
 use crate::queue::{ArrivalKind, Link, MAX_MONEY, Queue, QueueId};
@@ -23,6 +24,7 @@ pub struct Builder<'a> {
     pub(crate) arrivals: ArrivalKind,
     pub(crate) holding_cost: f32,
     pub(crate) match_value: f32,
+    pub(crate) aim: Option<Aim>,
     pub(crate) hold: u32,
     pub(crate) seed: u64,
 }
@@ -37,6 +39,7 @@ impl<'a> Builder<'a> {
             arrivals: ArrivalKind::Single,
             holding_cost: 0.0,
             match_value: 0.0,
+            aim: None,
             hold: 1,
             seed: 0,
         }
@@ -57,6 +60,12 @@ impl<'a> Builder<'a> {
     /// Sets what a match is worth to the platform beyond its two prices. A cost is negative.
     pub const fn match_value(mut self, value: f32) -> Self {
         self.match_value = value;
+        self
+    }
+
+    /// Sets what the adaptive policy works toward. The default is [`Aim::Profit`].
+    pub const fn aim(mut self, aim: Aim) -> Self {
+        self.aim = Some(aim);
         self
     }
 
@@ -115,8 +124,12 @@ impl<'a> Builder<'a> {
                 return Err(Error::RepeatedLink(index));
             }
         }
-        for (id, queue) in self.queues() {
+        let repeat = first_repeat(self.customers.iter().chain(self.servers).map(|queue| queue.id));
+        for (place, (id, queue)) in self.queues().enumerate() {
             check_queue(id, queue)?;
+            if repeat == Some(place) {
+                return Err(Error::RepeatedId(id));
+            }
             let reaches = |link: &Link| {
                 id == QueueId::Customer(link.customer) || id == QueueId::Server(link.server)
             };
@@ -126,6 +139,13 @@ impl<'a> Builder<'a> {
         }
         Ok(())
     }
+}
+
+/// The place of the first id, other than 0, that stands earlier too.
+pub(crate) fn first_repeat(ids: impl Iterator<Item = u32> + Clone) -> Option<usize> {
+    let is_repeat =
+        |(place, id): (usize, u32)| id != 0 && ids.clone().take(place).any(|earlier| earlier == id);
+    ids.clone().enumerate().position(is_repeat)
 }
 
 pub(crate) fn check_holding_cost(cost: f32) -> Result<(), Error> {

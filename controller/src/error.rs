@@ -94,6 +94,16 @@ pub enum Error {
     Origin(QueueId),
     /// The snapshot is of format version 1, which does not describe its market.
     SnapshotTooOld,
+    /// The policy cannot hold a margin, and takes only [`Aim::Profit`](crate::Aim::Profit).
+    AimUnsupported,
+    /// More of the queue's arrivals were said to have returned than arrived.
+    TooManyReturns(QueueId),
+    /// The price that was posted is not finite, or is beyond 1e12.
+    PostedPrice(QueueId),
+    /// An earlier queue has this one's id.
+    RepeatedId(QueueId),
+    /// The snapshot has this queue's id at another place.
+    QueueMoved(QueueId),
 }
 
 impl fmt::Display for Error {
@@ -129,6 +139,11 @@ impl fmt::Display for Error {
             Self::MaxChange(queue) => write!(f, "{queue}: max_change must be at least its price_step and a millionth of its prices, and at most 1e12"),
             Self::Origin(queue) => write!(f, "{queue}: its origin is not in the snapshot, or is another queue's too"),
             Self::SnapshotTooOld => f.write_str("a version 1 snapshot cannot be carried over; restore it on its own market, and save it again"),
+            Self::AimUnsupported => f.write_str("only the adaptive policy can hold a margin or a commission"),
+            Self::TooManyReturns(queue) => write!(f, "{queue} had more returns than arrivals; the arrivals must include those who returned"),
+            Self::PostedPrice(queue) => write!(f, "{queue}: the posted price must be within 1e12 of zero"),
+            Self::RepeatedId(queue) => write!(f, "{queue} has the id of an earlier queue"),
+            Self::QueueMoved(queue) => write!(f, "{queue} stands at another place in the snapshot; list the queues in the same order, or carry the snapshot over"),
             Self::MatchValue => f.write_str("the match value must be within 1e12 of zero"),
             Self::RailUnsupported { rail } => write!(f, "the paper's policies must be free to move prices and close queues in any slot, so they cannot honour {rail}; use the adaptive policy"),
         }

@@ -61,6 +61,7 @@
 #[macro_use]
 mod log;
 
+mod aim;
 mod board;
 mod builder;
 mod controller;
@@ -77,6 +78,7 @@ mod status;
 mod step;
 mod table;
 
+pub use aim::Aim;
 pub use builder::Builder;
 pub use controller::Controller;
 pub use error::Error;
@@ -90,7 +92,7 @@ pub use policy::persist::Persist;
 pub use policy::{Policy, Slot};
 pub use queue::{ArrivalKind, Control, Link, Queue, QueueId};
 pub use quotes::{Quote, Quotes};
-pub use status::{Estimate, LinkStatus, Phase, QueueStatus, Search, Status};
+pub use status::{Estimate, LinkStatus, MarginStatus, Phase, QueueStatus, Search, Status};
 
 /// A controller with the adaptive policy, for up to `Q` queues and `L` links.
 pub type AdaptiveController<const Q: usize, const L: usize> = Controller<Adaptive<Q, L>, Q, L>;

@@ -66,6 +66,27 @@ pub enum Control {
     Closed,
 }
 
+/// As a pinned price's bits, or one of two words that are no number.
+impl Control {
+    #[inline]
+    pub(crate) fn to_word(self) -> u32 {
+        match self {
+            Self::Policy => u32::MAX,
+            Self::Closed => u32::MAX - 1,
+            Self::Pinned(price) => price.to_bits(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn of_word(word: u32) -> Self {
+        match word {
+            u32::MAX => Self::Policy,
+            0xffff_fffe => Self::Closed,
+            bits => Self::Pinned(f32::from_bits(bits)),
+        }
+    }
+}
+
 /// What the platform knows of one customer or server type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -77,6 +98,7 @@ pub struct Queue {
     pub(crate) price_step: Option<f32>,
     pub(crate) max_change: Option<f32>,
     pub(crate) always_open: bool,
+    pub(crate) id: u32,
 }
 
 impl Queue {
@@ -93,7 +115,16 @@ impl Queue {
             price_step: None,
             max_change: None,
             always_open: false,
+            id: 0,
         }
+    }
+
+    /// Gives the queue a number of your own, other than 0. A snapshot that has it at another place
+    /// is then refused, where otherwise one queue would get what belongs to another.
+    #[must_use]
+    pub const fn id(mut self, id: u32) -> Self {
+        self.id = id;
+        self
     }
 
     /// Starts learning from this price: today's, if there is one.

@@ -1,5 +1,6 @@
 //! Plain reports of what the controller and its policy are doing.
 
+use crate::aim::Aim;
 use crate::queue::Control;
 use crate::quotes::Quote;
 
@@ -41,6 +42,28 @@ pub struct Status {
     pub arrived_closed: u64,
     /// The slot in which the policy last saw any queue's curve change.
     pub last_change: Option<u64>,
+    /// What the policy works toward.
+    pub aim: Aim,
+    /// How it is faring, under any aim but [`Aim::Profit`].
+    pub margin: Option<MarginStatus>,
+}
+
+/// The margin, in money a match, or under [`Aim::Commission`] as a share of the fares.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct MarginStatus {
+    /// The one that is aimed at now. In a search it is this trial's.
+    pub aimed: f32,
+    /// The mean over the matches of about the last 1,000 slots, once there has been one.
+    pub earned: Option<f32>,
+    /// Whether the price ranges keep the margin from its aim.
+    pub is_out_of_reach: bool,
+    /// In a search, after its first trial: the percentage change in trips for a margin that is 1%
+    /// higher for a whole trial.
+    pub lasting_elasticity: Option<f32>,
+    /// Its standard error.
+    pub lasting_elasticity_error: Option<f32>,
 }
 
 /// One queue.
@@ -116,6 +139,8 @@ pub struct Estimate {
     pub dispersion: f32,
     /// The chance that a waiting party gives up in a slot.
     pub giving_up: f32,
+    /// The parties a slot who have lately come back from a job. `rate` leaves them out.
+    pub returning: f32,
 }
 
 /// One link.

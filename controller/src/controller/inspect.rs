@@ -25,6 +25,8 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             holding_cost: self.market.holding_cost,
             arrived_closed: self.arrived_closed,
             last_change: None,
+            aim: self.market.aim,
+            margin: None,
         };
         self.policy.describe(&self.market, &mut status);
         status
@@ -39,7 +41,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let quote = self.poll().get(queue).ok_or(Error::UnknownQueue(queue))?;
         let mut status = QueueStatus {
             quote,
-            control: self.market.controls.at(index),
+            control: self.market.control(index),
             waiting: self.matcher.waiting.at(index),
             cap: Some(self.market.caps.at(index)).filter(|&cap| cap != NO_CAP),
             target_rate: 0.0,

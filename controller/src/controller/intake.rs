@@ -60,6 +60,9 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             if arrivals[queue] > self.market.most_arrivals {
                 return Err(Error::NotSingle(self.market.id(queue)));
             }
+            if arrivals[queue] < self.board.returned[queue] {
+                return Err(Error::TooManyReturns(self.market.id(queue)));
+            }
             let room = MAX_WAITING
                 .checked_sub(arrivals[queue].saturating_add(self.matcher.waiting[queue]));
             headroom = headroom.min(room.ok_or(Error::QueueOverflow(self.market.id(queue)))?);

@@ -3,6 +3,7 @@
 mod inspect;
 mod intake;
 mod operations;
+mod reports;
 mod setup;
 mod storage;
 
@@ -11,7 +12,7 @@ use crate::board::Board;
 use crate::error::Error;
 use crate::market::Market;
 use crate::matching::{Claim, Matcher, Matches};
-use crate::policy::{Policy, Slot};
+use crate::policy::{Ended, Policy, Slot};
 use crate::quotes::Quotes;
 use crate::table::Table;
 
@@ -68,21 +69,19 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     ///
     /// # Errors
     /// [`Error::WrongLength`], [`Error::NotSingle`], [`Error::QueueOverflow`],
-    /// [`Error::SlotOverflow`], and [`Error::EmptyMarket`] before a market is installed.
+    /// [`Error::SlotOverflow`], [`Error::TooManyReturns`], and [`Error::EmptyMarket`] before a market is installed.
     #[inline(always)]
     pub fn step(&mut self, arrivals: &[u32]) -> Result<Matches<'_>, Error> {
         let mut padded = None;
         let arrivals = self.per_queue(arrivals, &mut padded)?;
         self.accept(arrivals)?;
+        let waited_before = self.matcher.waiting;
         let Self { policy, market, matcher, board, .. } = self;
         let market = &*market;
         matcher.clear_matches(market);
-        let mut arrived_closed = 0;
-        let mut note = |queue: usize, count: u32| {
-            if board.is_closed(queue) {
-                arrived_closed += u64::from(count);
-            }
-        };
+        let mut has_closed_arrivals = false;
+        let mut note =
+            |queue: usize, count: u32| has_closed_arrivals |= board.is_closed(queue) & (count > 0);
         if policy.steers_matching() {
             let claim = |link: usize, queue: usize| policy.claim(market, link, queue);
             matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim, note);
@@ -99,7 +98,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             }
             matcher.admit(market, arrivals, policy.breaks_ties_fairly(), plain, note);
         }
-        self.end_slot(arrivals, arrived_closed);
+        let arrived_closed =
+            if has_closed_arrivals { self.note_arrived_closed(arrivals) } else { 0 };
+        self.end_slot(arrivals, &waited_before);
         let per_link = &self.matcher.matched[..self.market.graph.link_count()];
         Ok(Matches { per_link, arrived_closed })
     }
@@ -117,11 +118,20 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             return Err(Error::QueueOverflow(self.market.id(queue)));
         }
         self.accept(arrivals)?;
-        self.matcher.waiting = *waiting;
+        let waited_before = core::mem::replace(&mut self.matcher.waiting, *waiting);
         (self.unsettled, self.headroom) = (true, 0);
-        let closed = self.market.queues().filter(|&queue| self.board.is_closed(queue));
-        self.end_slot(arrivals, closed.map(|queue| u64::from(arrivals.at(queue))).sum());
+        self.note_arrived_closed(arrivals);
+        self.end_slot(arrivals, &waited_before);
         Ok(())
+    }
+
+    /// Counts and returns the arrivals at queues that parties saw closed.
+    #[inline(never)]
+    fn note_arrived_closed(&mut self, arrivals: &[u32; Q]) -> u64 {
+        let closed = self.market.queues().filter(|&queue| self.board.seemed_closed(queue));
+        let arrived = closed.map(|queue| u64::from(arrivals[queue])).sum();
+        self.arrived_closed = self.arrived_closed.saturating_add(arrived);
+        arrived
     }
 
     /// The turns follow from the slot number alone, so a snapshot need not hold them.
@@ -145,6 +155,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             number: self.slot,
             waiting: &self.matcher.waiting,
             learning: !self.frozen,
+            ended: None,
         };
         self.policy.offer(&slot, &mut self.board.openness);
         self.board.post(&self.market, &self.matcher.waiting, self.slot);
@@ -152,22 +163,21 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
 
     /// Learns and requotes.
     #[inline(always)]
-    fn end_slot(&mut self, arrivals: &[u32; Q], arrived_closed: u64) {
-        if arrived_closed > 0 {
-            self.arrived_closed = self.arrived_closed.saturating_add(arrived_closed);
-        }
+    fn end_slot(&mut self, arrivals: &[u32; Q], waited_before: &[u32; Q]) {
         self.slot += 1;
+        self.board.end_slot(&self.market, self.slot - 1);
         if self.slot.is_multiple_of(TURN_SLOTS) {
             self.draw_turns();
         }
-        self.board.end_slot(&self.market);
         let slot = Slot {
             market: &self.market,
             number: self.slot,
             waiting: &self.matcher.waiting,
             learning: !self.frozen,
+            ended: Some(Ended { board: &self.board, waited_before }),
         };
         self.policy.advance(&slot, &self.board.openness, arrivals);
+        self.board.returned[self.market.lanes()].fill(0);
         self.requote();
     }
 }

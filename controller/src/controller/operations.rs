@@ -1,7 +1,9 @@
 //! What the real world does between slots: parties give up, slots are missed, operators step in.
 
 use super::Controller;
+use super::setup::check_aim;
 use crate::MAX_WAITING;
+use crate::aim::Aim;
 use crate::builder::check_holding_cost;
 use crate::error::Error;
 use crate::market::NO_CAP;
@@ -71,6 +73,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
         self.draw_turns();
         self.policy.skip(slots);
+        if slots > 0 {
+            self.board.forget_reports();
+        }
         self.follow_settings();
         Ok(())
     }
@@ -78,22 +83,23 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// Pins a queue's price, closes it, or hands it back to the policy, which learns nothing of
     /// it meanwhile. A pinned price is rounded to the price step, and the queue's `max_queue`
     /// still closes it. A pin overrides the rails at once; after its release they measure from it.
+    /// A pin at the closing price is open under the adaptive policy, and closes the queue under others.
     ///
     /// # Errors
     /// [`Error::UnknownQueue`], [`Error::PriceOutOfRange`].
     pub fn set_control(&mut self, queue: QueueId, control: Control) -> Result<(), Error> {
         let index = self.market.index(queue)?;
-        let prices = &self.market.prices;
+        let [lowest, highest] = self.market.prices.range(index);
         let control = match control {
-            Control::Pinned(price)
-                if !price.is_number_within(prices.lowest.at(index), prices.highest.at(index)) =>
-            {
+            Control::Pinned(price) if !price.is_number_within(lowest, highest) => {
                 return Err(Error::PriceOutOfRange(queue));
             }
-            Control::Pinned(price) => prices.pin(index, price),
+            Control::Pinned(price) => {
+                self.market.prices.pin(index, price, self.policy.keeps_pins_open())
+            }
             other => other,
         };
-        self.market.controls.put(index, control);
+        self.market.set_control(index, control);
         self.market.note_exceptions();
         self.follow_settings();
         Ok(())
@@ -125,7 +131,22 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         Ok(())
     }
 
-    /// Stops or resumes learning. Frozen prices still answer to queue lengths.
+    /// Changes what the adaptive policy works toward. Prices follow within a few slots.
+    ///
+    /// # Errors
+    /// [`Error::Setting`], [`Error::AimUnsupported`].
+    pub fn set_aim(&mut self, aim: Aim) -> Result<(), Error> {
+        check_aim(aim, &self.policy)?;
+        if aim != self.market.aim {
+            self.policy.change_aim();
+        }
+        (self.market.aim, self.market.is_aim_replaced) = (aim, true);
+        self.follow_settings();
+        Ok(())
+    }
+
+    /// Stops or resumes learning. Frozen prices still answer to queue lengths. The adaptive policy
+    /// keeps its slopes and delays, and still follows each level and holds its margin.
     pub fn set_frozen(&mut self, frozen: bool) {
         self.frozen = frozen;
         self.refresh();

@@ -1,7 +1,8 @@
 //! Sets a controller up for a market.
 
 use super::Controller;
-use crate::builder::Builder;
+use crate::aim::Aim;
+use crate::builder::{Builder, first_repeat};
 use crate::error::Error;
 use crate::policy::Policy;
 
@@ -40,6 +41,7 @@ impl Builder<'_> {
     ) -> Result<(), Error> {
         self.check::<Q, L>()?;
         policy.check(self.arrivals)?;
+        check_aim(self.aim.unwrap_or_default(), policy)?;
         match self.first_rail() {
             Some(rail) if !policy.honours_rails() => Err(Error::RailUnsupported { rail }),
             _ => Ok(()),
@@ -47,7 +49,30 @@ impl Builder<'_> {
     }
 }
 
+pub(super) fn check_aim<const Q: usize, const L: usize>(
+    aim: Aim,
+    policy: &impl Policy<Q, L>,
+) -> Result<(), Error> {
+    aim.check()?;
+    if matches!(aim, Aim::Profit) || policy.holds_margins() {
+        Ok(())
+    } else {
+        Err(Error::AimUnsupported)
+    }
+}
+
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
+    /// As [`Queue::id`](crate::Queue::id) for every queue. It serves C, whose descriptions cannot grow.
+    #[doc(hidden)]
+    pub fn set_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
+        self.check_length(ids)?;
+        if let Some(place) = first_repeat(ids.iter().copied()) {
+            return Err(Error::RepeatedId(self.market.id(place)));
+        }
+        self.market.ids.iter_mut().zip(ids).for_each(|(own, &id)| *own = id);
+        Ok(())
+    }
+
     /// Takes on a description that has been checked. The quotes are left to `refresh`.
     #[inline(never)]
     pub(super) fn begin(&mut self, builder: &Builder<'_>) {

@@ -11,14 +11,15 @@ use crate::table::Table;
 /// A link as seen from one of its ends.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Edge {
-    link: u16,
+    /// As bytes, so that an edge takes three and not four.
+    link: [u8; 2],
     neighbour: u8,
 }
 
 impl Edge {
     #[inline(always)]
     pub(crate) fn link(self) -> usize {
-        self.link.into()
+        u16::from_le_bytes(self.link).into()
     }
 
     #[inline(always)]
@@ -29,7 +30,7 @@ impl Edge {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Graph<const Q: usize, const L: usize> {
-    ends: Vec<[u8; 2], L>,
+    ends: Vec<[u8; 2], L, u16>,
     /// Both edges of every link, sorted by queue. The pairing only makes room for 2L of them.
     edges: [[Edge; 2]; L],
     /// Where each queue's edges start and end.
@@ -43,7 +44,7 @@ pub(crate) struct Graph<const Q: usize, const L: usize> {
 impl<const Q: usize, const L: usize> Graph<Q, L> {
     pub(crate) const EMPTY: Self = Self {
         ends: Vec::new(),
-        edges: [[Edge { link: 0, neighbour: 0 }; 2]; L],
+        edges: [[Edge { link: [0; 2], neighbour: 0 }; 2]; L],
         spans: [[0; 2]; Q],
         turns: [0; Q],
         widest: 0,
@@ -65,8 +66,10 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
                 if (customer == queue || server == queue)
                     && let Some(place) = places.next()
                 {
-                    *place =
-                        Edge { link, neighbour: if customer == queue { server } else { customer } };
+                    *place = Edge {
+                        link: link.to_le_bytes(),
+                        neighbour: if customer == queue { server } else { customer },
+                    };
                     filled += 1;
                 }
             }

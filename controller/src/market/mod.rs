@@ -5,6 +5,7 @@ mod prices;
 
 use core::ops::Range;
 
+use crate::aim::Aim;
 use crate::builder::Builder;
 use crate::error::Error;
 use crate::math::{self, Bound};
@@ -32,6 +33,7 @@ pub struct Market<const Q: usize, const L: usize> {
     pub(crate) most_arrivals: u32,
     pub(crate) holding_cost: f32,
     match_value: f32,
+    pub(crate) aim: Aim,
     /// The policy moves prices only in slots that are a multiple of this.
     pub(crate) hold: u32,
     pub(crate) mean_width: f32,
@@ -39,13 +41,19 @@ pub struct Market<const Q: usize, const L: usize> {
     pub(crate) prices: Prices<Q>,
     /// Each start price's openness, or -1. An `Option` would be twice the size.
     start: [f32; Q],
+    /// The user's number for each queue, or 0.
+    pub(crate) ids: [u32; Q],
     pub(crate) caps: [u32; Q],
-    pub(crate) controls: [Control; Q],
-    /// Whether an operator has replaced each cap, and the holding cost, of the description.
+    /// Each as one word, which is half of its size.
+    controls: [u32; Q],
+    /// Whether an operator has replaced each cap, the holding cost and the aim of the description.
     pub(crate) is_cap_replaced: [bool; Q],
     pub(crate) is_cost_replaced: bool,
+    pub(crate) is_aim_replaced: bool,
     pub(crate) has_rails: bool,
-    /// Whether there is a rail or a price step, or any queue is in an operator's hands.
+    /// Whether the platform has ever said what it posted.
+    pub(crate) has_posts: bool,
+    /// Whether there is a rail, a price step or a post, or any queue is in an operator's hands.
     pub(crate) has_exceptions: bool,
 }
 
@@ -58,16 +66,20 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             most_arrivals: 0,
             holding_cost: 0.0,
             match_value: 0.0,
+            aim: Aim::Profit,
             hold: 0,
             mean_width: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
             start: [0.0; Q],
+            ids: [0; Q],
             caps: [0; Q],
-            controls: [Control::Policy; Q],
+            controls: [0; Q],
             is_cap_replaced: [false; Q],
             is_cost_replaced: false,
+            is_aim_replaced: false,
             has_rails: false,
+            has_posts: false,
             has_exceptions: false,
         }
     };
@@ -79,17 +91,18 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.most_arrivals = if builder.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
         (self.holding_cost, self.is_cost_replaced) = (builder.holding_cost, false);
         (self.match_value, self.hold) = (builder.match_value, builder.hold);
-        self.has_rails = builder.first_rail().is_some();
+        (self.aim, self.is_aim_replaced) = (builder.aim.unwrap_or_default(), false);
+        (self.has_rails, self.has_posts) = (builder.first_rail().is_some(), false);
         self.graph.connect(builder.customers.len(), builder.links);
         // A cap of zero keeps the unused places closed.
         self.caps.fill(0);
         self.is_cap_replaced.fill(false);
-        self.controls.fill(Control::Policy);
+        self.controls.fill(Control::Policy.to_word());
         for (index, (id, queue)) in (0..Q).zip(builder.queues()) {
             self.prices.set(index, id, queue);
             self.start[index] =
                 queue.start_price.map_or(-1.0, |price| self.prices.openness(index, price));
-            self.caps[index] = queue.max_queue.unwrap_or(NO_CAP);
+            (self.ids[index], self.caps[index]) = (queue.id, queue.max_queue.unwrap_or(NO_CAP));
         }
         let widths = self.queues().map(|queue| self.prices.width(queue));
         self.mean_width = widths.sum::<f32>() / f32::from(self.queues);
@@ -99,9 +112,18 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     #[inline(never)]
     pub(crate) fn note_exceptions(&mut self) {
         let is_exception = |queue: usize| {
-            self.controls[queue] != Control::Policy || self.prices.step[queue].is_set()
+            self.control(queue) != Control::Policy || self.prices.step[queue].is_set()
         };
-        self.has_exceptions = self.has_rails || self.queues().any(is_exception);
+        self.has_exceptions = self.has_rails || self.has_posts || self.queues().any(is_exception);
+    }
+
+    #[inline]
+    pub(crate) fn control(&self, queue: usize) -> Control {
+        Control::of_word(self.controls.at(queue))
+    }
+
+    pub(crate) fn set_control(&mut self, queue: usize, control: Control) {
+        self.controls.put(queue, control.to_word());
     }
 
     /// Whether `hold` lets the policy move prices in this slot.
@@ -117,8 +139,8 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             .for_each(&mut *add);
         for queue in self.queues() {
             // Adding zero turns -0.0 into 0.0.
-            let Prices { lowest, highest, step, .. } = &self.prices;
-            [lowest[queue], highest[queue], step[queue].size()]
+            let [lowest, highest] = self.prices.range(queue);
+            [lowest, highest, self.prices.step[queue].size()]
                 .into_iter()
                 .for_each(|value| add((value + 0.0).to_bits()));
         }
@@ -213,11 +235,11 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     /// A queue's closing price as profit, counted from the first server's. What customers pay and
     /// servers get of a common floor cancels, and leaving it in would cost `f32` its precision.
     /// Every match has one customer, so a customer's also holds the match value.
-    pub(crate) fn closing_profit(&self, queue: usize) -> f32 {
+    pub(crate) fn closing_profit(&self, queue: usize, match_value: f32) -> f32 {
         let above_floor = self.prices.closing.at(queue) - self.prices.closing.at(self.customers());
         let most = MOST_WIDTHS * self.mean_width;
         if queue < self.customers() {
-            above_floor + self.match_value.within(-most, most)
+            above_floor + match_value.within(-most, most)
         } else {
             -above_floor
         }

@@ -10,10 +10,9 @@ pub(crate) const AJAR: f32 = 1e-12;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Prices<const Q: usize> {
-    pub(crate) lowest: [f32; Q],
-    pub(crate) highest: [f32; Q],
-    /// The price at openness 0.
+    /// The prices at openness 0 and 1.
     pub(crate) closing: [f32; Q],
+    widest: [f32; Q],
     /// The change in price from openness 0 to 1: negative for a customer.
     pub(crate) span: [f32; Q],
     pub(crate) step: [Step; Q],
@@ -25,8 +24,7 @@ pub(crate) struct Prices<const Q: usize> {
 
 impl<const Q: usize> Prices<Q> {
     pub(crate) const EMPTY: Self = Self {
-        lowest: [0.0; Q],
-        highest: [0.0; Q],
+        widest: [0.0; Q],
         closing: [0.0; Q],
         span: [0.0; Q],
         step: [Step::NONE; Q],
@@ -39,8 +37,7 @@ impl<const Q: usize> Prices<Q> {
             QueueId::Customer(_) => (queue.highest, queue.lowest),
             QueueId::Server(_) => (queue.lowest, queue.highest),
         };
-        self.lowest.put(index, queue.lowest);
-        self.highest.put(index, queue.highest);
+        self.widest.put(index, widest);
         self.closing.put(index, closing);
         // Rounding must not carry the widest price out of its range.
         let span = widest - closing;
@@ -49,6 +46,13 @@ impl<const Q: usize> Prices<Q> {
         self.step.put(index, queue.price_step.map_or(Step::NONE, Step::of));
         self.always_open.put(index, queue.always_open);
         self.max_change.put(index, queue.max_change.unwrap_or(0.0));
+    }
+
+    /// The lowest price and the highest.
+    #[inline]
+    pub(crate) fn range(&self, queue: usize) -> [f32; 2] {
+        let (closing, widest) = (self.closing.at(queue), self.widest.at(queue));
+        [closing.at_most(widest), closing.at_least(widest)]
     }
 
     #[inline(always)]
@@ -64,17 +68,28 @@ impl<const Q: usize> Prices<Q> {
 
     #[inline(never)]
     pub(crate) fn openness(&self, queue: usize, price: f32) -> f32 {
-        ((price - self.closing.at(queue)) / self.span.at(queue)).within(0.0, 1.0)
+        self.any_openness(queue, price).within(0.0, 1.0)
+    }
+
+    /// For a price that may lie outside the range.
+    pub(crate) fn any_openness(&self, queue: usize, price: f32) -> f32 {
+        (price - self.closing.at(queue)) / self.span.at(queue)
     }
 
     #[inline(always)]
     pub(crate) fn in_range(&self, queue: usize, price: f32) -> f32 {
-        price.within(self.lowest.at(queue), self.highest.at(queue))
+        let [lowest, highest] = self.range(queue);
+        price.within(lowest, highest)
     }
 
-    /// What comes of an operator's pinning this price.
-    pub(crate) fn pin(&self, queue: usize, price: f32) -> Control {
+    /// What comes of an operator's pinning this price. The closing price closes the queue, unless
+    /// the pin `stays_open`.
+    pub(crate) fn pin(&self, queue: usize, price: f32, stays_open: bool) -> Control {
         let price = self.in_range(queue, price);
+        if stays_open {
+            // Adding zero makes one number of the two zeros, so pinning twice is as pinning once.
+            return Control::Pinned(self.on_step(queue, price) + 0.0);
+        }
         let is_open = self.always_open.at(queue) || self.openness(queue, price) > 0.0;
         if is_open { Control::Pinned(self.open_price(queue, price)) } else { Control::Closed }
     }
@@ -113,7 +128,8 @@ impl<const Q: usize> Prices<Q> {
         if nearest == self.in_range(queue, nearest) {
             return nearest;
         }
-        let [first, last] = step.counts_between(self.lowest.at(queue), self.highest.at(queue));
+        let [lowest, highest] = self.range(queue);
+        let [first, last] = step.counts_between(lowest, highest);
         self.in_range(queue, step.times(step.count(price).within(first, last)))
     }
 

@@ -4,6 +4,7 @@ pub(crate) mod adaptive;
 pub(crate) mod paper;
 pub(crate) mod persist;
 
+use crate::board::Board;
 use crate::error::Error;
 use crate::market::Market;
 use crate::matching::Claim;
@@ -22,6 +23,15 @@ pub struct Slot<'a, const Q: usize, const L: usize> {
     pub waiting: &'a [u32; Q],
     /// False while an operator has frozen learning.
     pub learning: bool,
+    /// Only `advance` is given it.
+    pub(crate) ended: Option<Ended<'a, Q>>,
+}
+
+/// The slot that has just ended: what the platform showed and said, and the lengths when it began.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ended<'a, const Q: usize> {
+    pub(crate) board: &'a Board<Q>,
+    pub(crate) waited_before: &'a [u32; Q],
 }
 
 /// Decides prices. The [`Controller`](crate::Controller) does the rest: checking input, matching,
@@ -35,7 +45,7 @@ pub trait Policy<const Q: usize, const L: usize> {
     fn start(&mut self, market: &Market<Q, L>, seed: u64);
 
     /// Ends a slot in which `arrivals` answered the openness `posted`. That is 0 for a queue that
-    /// was closed or pinned, whose arrivals say nothing of the policy's price.
+    /// was closed or pinned or showed another price, whose arrivals say nothing of the policy's price.
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]);
 
     /// Writes each queue's openness for the coming slot. It is called again whenever an operator
@@ -60,6 +70,22 @@ pub trait Policy<const Q: usize, const L: usize> {
     fn honours_rails(&self) -> bool {
         true
     }
+
+    /// Whether it takes any aim but profit.
+    #[doc(hidden)]
+    fn holds_margins(&self) -> bool {
+        false
+    }
+
+    /// Whether a queue that is pinned at its closing price is open.
+    #[doc(hidden)]
+    fn keeps_pins_open(&self) -> bool {
+        false
+    }
+
+    /// Hears that the aim is about to change.
+    #[doc(hidden)]
+    fn change_aim(&mut self) {}
 
     /// Hears that an operator has changed a setting of the market.
     #[doc(hidden)]

@@ -4,6 +4,7 @@
 //! its part works in, so a release with other constants still opens it.
 
 use super::wire::{ANY, Field, Reader, Writer};
+use crate::aim::Aim;
 use crate::math::Bound;
 use crate::queue::Control;
 
@@ -120,6 +121,35 @@ fields! {
     u32 = 0, 1, ANY;
     u64 = 0, 2, ();
     Control = Control::Policy, 1, ();
+}
+
+/// Its kind, two sums of money and a number of slots.
+impl Part for Aim {
+    const BLANK: Self = Self::Profit;
+    const WORDS: usize = 4;
+
+    fn write(&self, wire: &mut Writer<'_>) {
+        let (kind, [first, second], slots) = match *self {
+            Self::Profit => (0, [0.0; 2], 0),
+            Self::Margin(margin) => (1, [margin, 0.0], 0),
+            Self::Commission(share) => (2, [share, 0.0], 0),
+            Self::BestMargin { lowest, highest, trial } => (3, [lowest, highest], trial),
+        };
+        [kind, first.to_bits(), second.to_bits(), slots]
+            .into_iter()
+            .for_each(|word| wire.word(word));
+    }
+
+    fn read(&mut self, wire: &mut Reader<'_>, _: [f32; 2]) {
+        let (kind, [first, second], slots) =
+            (wire.value::<u32>([0, 3]), Part::take(wire), Part::take(wire));
+        *self = match kind {
+            1 => Self::Margin(first),
+            2 => Self::Commission(first),
+            3 => Self::BestMargin { lowest: first, highest: second, trial: slots },
+            _ => Self::Profit,
+        };
+    }
 }
 
 impl<T: Part, const N: usize> Part for [T; N] {

@@ -208,22 +208,13 @@ listed! {
     Phase: [Phase::Drawing, Phase::ProbingPlus, Phase::ProbingMinus, Phase::Projecting];
 }
 
-/// A pinned price, or one of two words that are no number.
 impl Field for Control {
     type Rule = ();
     fn write(self, wire: &mut Writer<'_>) {
-        wire.word(match self {
-            Self::Policy => u32::MAX,
-            Self::Closed => u32::MAX - 1,
-            Self::Pinned(price) => price.to_bits(),
-        });
+        wire.word(self.to_word());
     }
     fn read(wire: &mut Reader<'_>) -> Option<Self> {
-        Some(match wire.word() {
-            u32::MAX => Self::Policy,
-            0xffff_fffe => Self::Closed,
-            bits => Self::Pinned(f32::from_bits(bits)),
-        })
+        Some(Self::of_word(wire.word()))
     }
     fn obeys(self, (): ()) -> bool {
         true

@@ -7,6 +7,7 @@ use crate::board::NEVER_OPEN;
 use crate::builder::Builder;
 use crate::controller::Controller;
 use crate::error::Error;
+use crate::policy::Policy;
 use crate::policy::adaptive::Adaptive;
 use crate::policy::persist::Persist;
 use crate::queue::QueueId;
@@ -21,8 +22,9 @@ impl Builder<'_> {
     ///
     /// `origins` has one entry for each queue of this market, customers first: its place among the
     /// snapshot's customers or servers, or `None` if it is new. Parties who waited in a queue that
-    /// is gone are dropped. A pin outside its new range moves to the nearer end. A cap or a holding
-    /// cost that an operator set is kept; otherwise this market's holds. The slot number and the
+    /// is gone are dropped. A pin outside its new range moves to the nearer end. A cap, a holding
+    /// cost or an aim that an operator set is kept; otherwise this market's holds. If this market
+    /// names no aim, the snapshot's is kept. The slot number and the
     /// seed are the snapshot's.
     ///
     /// # Errors
@@ -47,6 +49,9 @@ impl Builder<'_> {
             if commits {
                 controller.begin(self);
                 controller.take_head(&old.head, Settings::Operators);
+                if self.aim.is_none() {
+                    controller.market.aim = old.head.aim;
+                }
             }
             let wire = &mut old.policy(commits);
             controller.policy.read_whole(opened.version, wire);
@@ -65,6 +70,9 @@ impl Builder<'_> {
             if !wire.is_sound() {
                 return Err(Error::InvalidSnapshot);
             }
+        }
+        if controller.market.aim != old.head.aim {
+            controller.policy.change_aim();
         }
         controller.policy.settle(&controller.market);
         controller.resume();

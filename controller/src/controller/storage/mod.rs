@@ -6,6 +6,7 @@ mod older;
 mod records;
 
 use super::Controller;
+use super::setup::check_aim;
 use crate::error::Error;
 use crate::policy::persist::Persist;
 use crate::snapshot::part::Part;
@@ -37,17 +38,18 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     ///
     /// The controller must have the same policy, graph, price ranges, price steps and kind of
     /// arrivals, and under the paper's policies the same settings. Its capacities may differ, and
-    /// it keeps its own rails and match value. Caps, pins, the holding cost and the seed are taken
+    /// it keeps its own rails and match value. Caps, pins, the holding cost, the aim and the seed are taken
     /// from the snapshot.
     ///
     /// # Errors
     /// [`Error::TruncatedSnapshot`], [`Error::CorruptSnapshot`], [`Error::SnapshotVersion`],
-    /// [`Error::OtherPolicy`], [`Error::OtherMarket`], [`Error::InvalidSnapshot`], [`Error::EmptyMarket`].
+    /// [`Error::OtherPolicy`], [`Error::OtherMarket`], [`Error::QueueMoved`],
+    /// [`Error::InvalidSnapshot`], [`Error::EmptyMarket`].
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<(), Error> {
         self.load(snapshot, Settings::All)
     }
 
-    /// As [`restore`](Self::restore), but the controller keeps its own caps and holding cost.
+    /// As [`restore`](Self::restore), but the controller keeps its own caps, holding cost and aim.
     ///
     /// # Errors
     /// As [`restore`](Self::restore).
@@ -70,7 +72,9 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             return Err(Error::OtherMarket);
         }
         let contents = Contents::of(opened, &own)?;
-        if (contents.head.customers, contents.head.queues) != (own.customers, own.queues) {
+        if (contents.head.customers, contents.head.queues) != (own.customers, own.queues)
+            || check_aim(contents.head.aim, &self.policy).is_err()
+        {
             return Err(Error::InvalidSnapshot);
         }
         // The first pass only checks, so a refusal needs no copy of the state to go back to.
@@ -81,6 +85,9 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             for queue in self.market.queues() {
                 let own = self.queue_record(queue);
                 let record = contents.queue(queue, &own)?;
+                if record.id != 0 && record.id != own.id {
+                    self.refuse_if_moved(record.id)?;
+                }
                 if record.range != own.range {
                     return Err(Error::InvalidSnapshot);
                 }
@@ -99,6 +106,12 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         }
         self.resume();
         Ok(())
+    }
+
+    /// For an id that the snapshot has at a place where this market has another.
+    fn refuse_if_moved(&self, id: u32) -> Result<(), Error> {
+        let place = self.market.queues().find(|&queue| self.market.ids[queue] == id);
+        place.map_or(Ok(()), |queue| Err(Error::QueueMoved(self.market.id(queue))))
     }
 
     /// Works out again what a snapshot leaves out.

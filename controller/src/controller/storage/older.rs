@@ -4,7 +4,7 @@
 //! every control. Version 2 has more after the policy's: for each queue, and then for the whole.
 
 use super::records::{Head, QueueRecord};
-use crate::board::NEVER_OPEN;
+use crate::board::{AS_QUOTED, NEVER_OPEN};
 use crate::snapshot::part::Part;
 use crate::snapshot::{Opened, Reader};
 
@@ -28,7 +28,7 @@ fn reader_after<'a>(opened: &Opened<'a>, queues: usize) -> Reader<'a> {
     reader_at(opened, opened.fields.len().wrapping_sub(words_after(opened, queues)))
 }
 
-/// What version 1 does not say is taken from the controller's `own`. There, a setting that differs
+/// What they do not say is taken from the controller's `own`. In version 1, a setting that differs
 /// is taken for an operator's.
 pub(super) fn head(opened: &Opened<'_>, own: &Head) -> Option<Head> {
     let (wire, after, mut head) = (&mut reader_at(opened, 0), &mut reader_after(opened, 0), *own);
@@ -52,7 +52,8 @@ pub(super) fn queue(
     let [mut lengths, mut caps, mut controls] =
         [0, 1, 2].map(|list| reader_at(opened, BEFORE[0] + list * queues + place));
     let mut after = reader_after(opened, queues - place);
-    let mut record = QueueRecord { last_open: NEVER_OPEN, range: own.range, ..Part::BLANK };
+    let mut record =
+        QueueRecord { last_open: NEVER_OPEN, posted: AS_QUOTED, range: own.range, ..Part::BLANK };
     record.waiting = Part::take(&mut lengths);
     record.cap = Part::take(&mut caps);
     record.control = Part::take(&mut controls);

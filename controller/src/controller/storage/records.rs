@@ -1,9 +1,11 @@
 //! What a snapshot holds of the controller itself, apart from its policy.
 
 use crate::MAX_WAITING;
-use crate::board::NEVER_OPEN;
+use crate::aim::Aim;
+use crate::board::{AS_QUOTED, NEVER_OPEN};
 use crate::controller::Controller;
 use crate::math::Bound;
+use crate::policy::Policy;
 use crate::queue::{Control, MAX_MONEY};
 use crate::snapshot::part::part;
 use crate::table::Table;
@@ -19,6 +21,8 @@ part! {
         pub(super) is_cost_replaced: bool,
         pub(super) customers: u32,
         pub(super) queues: u32,
+        pub(super) aim: Aim,
+        pub(super) is_aim_replaced: bool,
     }
 }
 
@@ -32,12 +36,18 @@ part! {
         /// What the rails measure from.
         pub(super) last_open: f32,
         pub(super) was_shut: bool,
+        pub(super) was_foreign: bool,
+        pub(super) id: u32,
+        /// What the platform has said of the slot that is under way.
+        pub(super) returned: u32,
+        pub(super) posted: f32,
     }
 }
 
 impl Head {
     pub(super) fn is_sound(&self) -> bool {
         self.holding_cost.is_within(0.0, MAX_MONEY)
+            && self.aim.check().is_ok()
             && self.customers < self.queues
             && self.queues as usize <= crate::MAX_QUEUES
     }
@@ -50,6 +60,7 @@ impl QueueRecord {
         (-MAX_MONEY <= lowest && lowest < highest && highest <= MAX_MONEY)
             && self.waiting <= MAX_WAITING
             && self.cap > 0
+            && (self.posted.is_within(-MAX_MONEY, MAX_MONEY) || self.posted == AS_QUOTED)
             && !matches!(self.control, Control::Pinned(price) if !is_in_range(price))
             && (is_in_range(self.last_open) || self.last_open == NEVER_OPEN)
     }
@@ -69,7 +80,7 @@ impl Settings {
     }
 }
 
-impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
+impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     pub(super) fn head(&self) -> Head {
         let market = &self.market;
         Head {
@@ -81,6 +92,8 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             is_cost_replaced: market.is_cost_replaced,
             customers: market.customers() as u32,
             queues: market.queue_count() as u32,
+            aim: market.aim,
+            is_aim_replaced: market.is_aim_replaced,
         }
     }
 
@@ -91,6 +104,11 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             self.market.holding_cost = head.holding_cost;
             self.market.is_cost_replaced = head.is_cost_replaced;
         }
+        // An aim that nobody chose must not undo one that the platform has since taken on.
+        if settings.takes(head.is_aim_replaced) && (head.is_aim_replaced || head.aim != Aim::Profit)
+        {
+            (self.market.aim, self.market.is_aim_replaced) = (head.aim, head.is_aim_replaced);
+        }
     }
 
     pub(super) fn queue_record(&self, queue: usize) -> QueueRecord {
@@ -100,10 +118,14 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             waiting: self.matcher.waiting.at(queue),
             cap: market.caps.at(queue),
             is_cap_replaced: market.is_cap_replaced.at(queue),
-            control: market.controls.at(queue),
-            range: [market.prices.lowest.at(queue), market.prices.highest.at(queue)],
+            control: market.control(queue),
+            range: market.prices.range(queue),
             last_open,
             was_shut,
+            was_foreign: self.board.was_foreign.at(queue),
+            id: market.ids.at(queue),
+            returned: self.board.returned.at(queue),
+            posted: self.board.posted.at(queue),
         }
     }
 
@@ -116,15 +138,21 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
             market.is_cap_replaced.put(queue, record.is_cap_replaced);
         }
         let control = match record.control {
-            Control::Pinned(price) => market.prices.pin(queue, price),
+            Control::Pinned(price) => {
+                market.prices.pin(queue, price, self.policy.keeps_pins_open())
+            }
             other => other,
         };
-        market.controls.put(queue, control);
+        market.set_control(queue, control);
         let last_open = match record.last_open {
             NEVER_OPEN => NEVER_OPEN,
             price => market.prices.in_range(queue, price),
         };
         self.board.last_open.put(queue, last_open);
         self.board.was_shut.put(queue, record.was_shut);
+        self.board.was_foreign.put(queue, record.was_foreign);
+        self.board.returned.put(queue, record.returned);
+        self.board.posted.put(queue, record.posted);
+        market.has_posts |= record.was_foreign || record.posted != AS_QUOTED;
     }
 }

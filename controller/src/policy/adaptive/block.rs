@@ -1,9 +1,10 @@
 //! The work that is done once a block: each part hands its result to the next.
 
-use super::Adaptive;
 use super::learning::{Learner, Setting};
 use super::planning::Tangent;
 use super::steering::View;
+use super::{Adaptive, margin, pace};
+use crate::aim::Aim;
 use crate::market::Market;
 use crate::math::Bound;
 use crate::policy::Slot;
@@ -18,9 +19,13 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     #[inline(never)]
     pub(super) fn end_block(&mut self, slot: &Slot<'_, Q, L>) {
         let was_moving = self.pace.is_moving();
+        let (outlook, block) = (self.outlook(slot.market), self.review_block(slot));
+        self.keeper.end_block(&outlook, &block, &mut self.coin.random);
         self.learn(slot);
+        let longest =
+            if outlook.aim == Aim::Profit { pace::LONGEST_BLOCK } else { margin::LONGEST_BLOCK };
         let gains = self.learners_of(slot.market).iter().map(|learner| learner.level.gain());
-        self.pace.end_block(gains.fold(0.0, f32::at_least));
+        self.pace.end_block(gains.fold(0.0, f32::at_least), longest);
         self.replan(slot.market, 1);
         if self.pace.is_moving() != was_moving {
             log_phase!(slot.number, if was_moving { Phase::Steady } else { Phase::Moving });
@@ -38,16 +43,18 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             busiest: rates.fold(0.0, f32::at_least),
             is_moving: self.pace.is_moving(),
             is_told: self.is_told,
+            is_frozen: !slot.learning,
         };
         let mut has_changed = false;
+        self.shifts.iter_mut().for_each(|shifts| shifts.pass(setting.slots));
         for queue in market.queues() {
             let learner = &mut self.learners[queue];
-            learner.traffic.end_block(slot.waiting[queue], self.pace.block_slots());
-            match market.controls[queue] {
-                Control::Policy if slot.learning => {
-                    has_changed |= learner.learn(&setting, self.feedback.gains[queue].planned);
-                }
-                control => learner.rest(control != Control::Policy),
+            let joined = learner.traffic.end_block(slot.waiting[queue], self.pace.block_slots());
+            self.shifts[market.side(queue)].add(joined);
+            if market.control(queue) == Control::Policy {
+                has_changed |= learner.learn(&setting, self.feedback.planned[queue]);
+            } else {
+                learner.rest();
             }
         }
         if has_changed {
@@ -65,7 +72,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     fn replan(&mut self, market: &Market<Q, L>, plans: usize) {
-        let tangents = Tangent::of_each(market, &self.learners);
+        let tangents = self.tangents(market);
         (0..plans).for_each(|_| self.plan.improve(market, &self.learners, &tangents));
         self.steer_by(market, &tangents);
     }
@@ -73,12 +80,24 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// Works out all that is not stored. What it reads changes only when a block ends or an
     /// operator steps in, so after a restore it gives the same bits.
     pub(super) fn steer(&mut self, market: &Market<Q, L>) {
-        self.steer_by(market, &Tangent::of_each(market, &self.learners));
+        self.steer_by(market, &self.tangents(market));
+    }
+
+    #[inline(never)]
+    fn tangents(&self, market: &Market<Q, L>) -> [Tangent; Q] {
+        let stance = self.keeper.stance(&self.outlook(market));
+        let mut tangents = [Tangent::default(); Q];
+        for queue in market.queues() {
+            let trips = self.shifts[market.side(queue)].trips();
+            tangents[queue] = Tangent::of(&self.learners[queue], market, queue, stance, trips);
+        }
+        tangents
     }
 
     #[inline(never)]
     fn steer_by(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q]) {
-        self.plan.find_marginals(market, tangents);
+        let rates = &self.plan.rates(market);
+        self.plan.find_marginals(market, rates, tangents);
         self.needs_coin = self.learners_of(market).iter().any(Learner::needs_coin);
         let Self { learners, plan, pace, .. } = self;
         if pace.blocks() == 0 {
@@ -86,7 +105,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             self.steers_matching = false;
             return;
         }
-        View { market, learners, tangents, plan, age: pace.age() }.steer(&mut self.feedback);
+        View { market, learners, tangents, plan, rates, age: pace.age() }.steer(&mut self.feedback);
         let mut links = market.links().enumerate();
         self.steers_matching = links.any(|(link, ends)| self.plan.toll(link, ends) > 0.0)
             || market.queues().any(|queue| self.overdue(queue) > 0);

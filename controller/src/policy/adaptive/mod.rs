@@ -4,15 +4,19 @@
 //!
 //! Every slot adds to each queue's tally, and runs the feedback. A `block` of slots ends with
 //! `learning` from the tallies, `planning` the flows, and `steering`, which sets the feedback's
-//! gains. `storage` puts it in a snapshot. Each of the four uses only those before it.
+//! gains. The `margin`'s keeper tells the plan what to aim at, and `storage` puts it all in a
+//! snapshot.
 
+mod aiming;
 mod block;
 mod learning;
+mod margin;
 mod pace;
 mod planning;
 mod steering;
 mod storage;
 
+use crate::aim::Aim;
 use crate::error::Error;
 use crate::market::Market;
 use crate::matching::Claim;
@@ -22,7 +26,8 @@ use crate::queue::ArrivalKind;
 use crate::snapshot::part::Part;
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
 use crate::table::Table;
-use learning::{Coin, Learner, Toss};
+use learning::{Coin, Learner, Shifts, Shown, Toss};
+use margin::Keeper;
 use pace::Pace;
 use planning::Plan;
 use steering::Feedback;
@@ -40,6 +45,9 @@ pub struct Adaptive<const Q: usize, const L: usize> {
     is_told: bool,
     pace: Pace,
     coin: Coin,
+    keeper: Keeper,
+    /// For customers and for servers.
+    shifts: [Shifts; 2],
     learners: [Learner; Q],
     plan: Plan<Q, L>,
     /// These follow from the rest, by `steer`.
@@ -56,6 +64,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             is_told: false,
             pace: Pace::BLANK,
             coin: Coin::BLANK,
+            keeper: Keeper::BLANK,
+            shifts: Part::BLANK,
             learners: [Learner::BLANK; Q],
             plan: Plan::BLANK,
             feedback: Feedback::BLANK,
@@ -124,6 +134,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         for queue in market.queues() {
             self.learners[queue].begin_guessing(market, queue);
         }
+        (self.keeper, self.shifts) = (Keeper::BLANK, Part::BLANK);
         self.pace.restart_block();
         self.plan.clear();
         self.steer(market);
@@ -131,13 +142,23 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     #[inline(always)]
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
-        let market = slot.market;
+        let (market, Some(ended)) = (slot.market, slot.ended) else { return };
+        if !matches!(market.aim, Aim::Profit) {
+            self.keep_books(market, slot.waiting, ended, arrivals);
+        }
         let toss = if self.needs_coin { self.coin.end_slot() } else { Toss::default() };
-        for queue in market.queues() {
-            self.learners[queue].record(posted[queue], arrivals[queue], &toss);
+        for queue in market.lanes() {
+            let shown = if posted[queue] > 0.0 {
+                Shown::Chosen(posted[queue])
+            } else if ended.board.was_foreign[queue] {
+                Shown::Foreign(market.prices.any_openness(queue, ended.board.prices[queue]))
+            } else {
+                Shown::Nothing
+            };
+            self.learners[queue].record(shown, arrivals[queue], ended.board.returned[queue], &toss);
         }
         if self.pace.tick() {
-            self.end_block(slot);
+            self.end_block(&Slot { ended: None, ..*slot });
         }
         if self.needs_coin && market.lets_prices_move(slot.number) {
             let delays = self.learners[market.queues()].iter().map(|each| each.delay.slots());
@@ -147,12 +168,34 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     #[inline(always)]
     fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        self.feedback.offer(slot, &self.learners, &self.plan, self.coin.side(), openness);
+        self.feedback.offer(slot, &self.learners, &self.plan, openness);
+        if self.needs_coin {
+            for queue in slot.market.queues() {
+                openness[queue] = steering::dithered(
+                    openness[queue],
+                    self.learners[queue].dither,
+                    self.coin.side(),
+                );
+            }
+        }
     }
 
     fn skip(&mut self, slots: u64) {
         let slots = u32::try_from(slots).unwrap_or(u32::MAX) as f32;
         self.learners.iter_mut().for_each(|learner| learner.level.miss(slots));
+    }
+
+    fn holds_margins(&self) -> bool {
+        true
+    }
+
+    fn keeps_pins_open(&self) -> bool {
+        true
+    }
+
+    fn change_aim(&mut self) {
+        self.keeper.change_aim();
+        self.pace.hurry();
     }
 
     fn follow_settings(&mut self, market: &Market<Q, L>) {
@@ -182,13 +225,14 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     fn describe(&self, market: &Market<Q, L>, status: &mut Status) {
         status.phase = if self.pace.is_moving() { Phase::Moving } else { Phase::Steady };
+        status.margin = self.keeper.status(&self.outlook(market));
         status.iteration = self.pace.blocks();
         status.last_change = self.learners_of(market).iter().filter_map(Learner::last_change).max();
     }
 
     fn describe_queue(&self, market: &Market<Q, L>, queue: usize, status: &mut QueueStatus) {
-        status.target_rate = self.plan.rate(market, queue);
-        status.target_price = market.price(queue, self.feedback.gains.at(queue).planned);
+        status.target_rate = self.plan.rates(market).at(queue);
+        status.target_price = market.price(queue, self.feedback.planned.at(queue));
         status.estimate = self.learners.get(queue).map(|learner| learner.estimate(market, queue));
     }
 

@@ -17,7 +17,7 @@ const FIRST_BLOCK: u32 = 3;
 const BLOCKS_AN_AGE: u32 = 16;
 /// In slots. Shorter blocks cost time and earn no more, and longer ones see a change late.
 const SHORTEST_BLOCK: u32 = 6;
-const LONGEST_BLOCK: u32 = 192;
+pub(super) const LONGEST_BLOCK: u32 = 192;
 /// A market is at rest again once this many of its last gaps between changes pass with none.
 const CALM_GAPS: u32 = 8;
 /// Changes that are seen together are one, so each shortens the gap by one part in this many at most.
@@ -48,7 +48,7 @@ impl Pace {
 
     /// The slots that this block has had.
     pub(super) fn block_slots(&self) -> u32 {
-        self.played.min(LONGEST_BLOCK)
+        self.played.clamp(1, LONGEST_BLOCK)
     }
 
     /// The share by which old evidence fades in this block.
@@ -68,18 +68,24 @@ impl Pace {
     /// Ends a slot, and says whether it is the block's last.
     #[inline]
     pub(super) fn tick(&mut self) -> bool {
-        self.played = self.played.saturating_add(1);
-        self.played >= self.wanted.min(LONGEST_BLOCK)
+        self.played = self.played.wrapping_add(1);
+        self.played >= self.wanted || self.played >= LONGEST_BLOCK
     }
 
-    /// Cuts the next block, given the largest share of an error that a level takes in a slot.
-    pub(super) fn end_block(&mut self, quickest_gain: f32) {
+    /// Cuts the next block, given the largest share of an error that a level takes in a slot, and
+    /// the most slots that it may have.
+    pub(super) fn end_block(&mut self, quickest_gain: f32, longest: u32) {
         self.blocks = self.blocks.saturating_add(1);
         self.age = self.age() + self.block_slots();
         self.quiet = self.quiet.saturating_add(self.block_slots());
-        let slots = (BLOCK_GAIN / (quickest_gain + TINY)).at_most(LONGEST_BLOCK as f32);
+        let slots = (BLOCK_GAIN / (quickest_gain + TINY)).at_most(longest as f32);
         let slots = (slots as u32).max(SHORTEST_BLOCK).min(self.age / BLOCKS_AN_AGE);
         (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK));
+    }
+
+    /// Ends the block as soon as it may.
+    pub(super) fn hurry(&mut self) {
+        self.wanted = self.wanted.min(SHORTEST_BLOCK);
     }
 
     pub(super) fn restart_block(&mut self) {
@@ -98,7 +104,7 @@ mod tests {
         pace.restart_block();
         let mut block = |gain: f32| {
             let slots = (1..).find(|_| pace.tick());
-            pace.end_block(gain);
+            pace.end_block(gain, LONGEST_BLOCK);
             slots
         };
         assert_eq!(block(0.0), Some(FIRST_BLOCK));

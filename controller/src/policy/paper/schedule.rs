@@ -6,7 +6,6 @@ use super::PaperSettings;
 use crate::MAX_WAITING;
 use crate::market::Market;
 use crate::math::{self, Bound};
-use crate::table::Table;
 
 /// Beyond this the paper's regret bound gains nothing, so only the cap follows gamma further.
 const BEST_GAMMA: f32 = 1.0 / 6.0;
@@ -184,15 +183,14 @@ fn drift_bound<const Q: usize, const L: usize>(
     step_size: f32,
 ) -> f32 {
     let unit = profit_unit(market);
-    let floor = market
-        .queues()
-        .fold(f32::MAX, |floor, queue| floor.at_most(market.prices.lowest.at(queue)));
+    let floor =
+        market.queues().fold(f32::MAX, |floor, queue| floor.at_most(market.prices.range(queue)[0]));
     let (mut estimation, mut gradient) = (0.0, 0.0);
     for queue in market.queues() {
         let slope = settings.price_lipschitz * market.prices.width(queue) / unit;
         estimation += slope * (1.0 + settings.rate_lipschitz);
         gradient += f32::from(market.graph.degree(queue))
-            * (slope + (market.prices.highest[queue] - floor) / unit);
+            * (slope + (market.prices.range(queue)[1] - floor) / unit);
     }
     let links = market.graph.link_count() as f32;
     let root = math::sqrt(links);

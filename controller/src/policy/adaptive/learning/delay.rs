@@ -35,8 +35,9 @@ part! {
     pub(crate) struct Delay {
         /// The mean delay.
         pub(crate) slots: f32 where SLOTS,
-        /// The rise of the answer less the dither's part in it, and that part.
-        pub(crate) pipe: Pipe<2> where CARRIED,
+        /// The rise of the answer less the dither's part in it, that part, and the answer times the
+        /// openness past the centre.
+        pub(crate) pipe: Pipe<3> where CARRIED,
         /// A running mean of the level, with the same gain as the echoes'.
         pub(crate) mean: f32 where MEANS,
         /// For each echo of the coin: its product with the arrivals, and with itself.
@@ -53,17 +54,23 @@ impl Delay {
         self.slots
     }
 
-    /// Takes in the rise that this slot's price should bring, and the dither's part in it. Returns
-    /// the same two for the parties who join in this slot.
+    /// Takes in the rise that this slot's price should bring, the dither's part in it, and how far
+    /// its openness lies past the centre. Returns the first two for the parties who join in this slot.
     #[inline]
-    pub(super) fn carry(&mut self, [rise, dither]: [f32; 2]) -> [f32; 2] {
+    pub(super) fn carry(&mut self, [rise, dither]: [f32; 2], past_centre: f32) -> [f32; 2] {
         if self.slots == 0.0 {
             return [rise, dither];
         }
-        let input = [rise - dither, dither];
-        let [rest, dither] = pipe::output(&self.pipe, input, self.slots);
-        pipe::push(&mut self.pipe, input, [pace(self.slots); 2]);
+        let input = [rise - dither, dither, (1.0 + rise) * past_centre];
+        let [rest, dither, _] = pipe::output(&self.pipe, input, self.slots);
+        pipe::push(&mut self.pipe, input, [pace(self.slots); 3]);
         [rest + dither, dither]
+    }
+
+    /// The answer of those who join in this slot, and their sum of the openness past the centre.
+    pub(super) fn joining(&self) -> [f32; 2] {
+        let [rest, dither, past_centre] = pipe::output(&self.pipe, self.pipe[0], self.slots);
+        [1.0 + rest + dither, past_centre]
     }
 
     /// The parties on their way, for a level of 1. The dither's are left out, or feedback would undo it.
@@ -100,12 +107,14 @@ impl Delay {
         self.mean = level;
     }
 
-    /// Follows a rise of the level by a share, which the answers lose.
-    pub(super) fn raise(&mut self, share: f32) {
+    /// Follows a `step` of the centre, which raised the level by a share that the answers lose.
+    pub(super) fn raise(&mut self, step: f32, share: f32) {
         self.mean = (self.mean + self.mean * share).within(MEANS[0], MEANS[1]);
         if self.slots > 0.0 {
-            for [rest, _] in &mut self.pipe {
-                *rest = ((*rest - share) / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
+            let restated = |value: f32| (value / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
+            for [rest, dither, past_centre] in &mut self.pipe {
+                *past_centre = restated(*past_centre - (1.0 + *rest + *dither) * step);
+                *rest = restated(*rest - share);
             }
         }
     }

@@ -4,7 +4,7 @@ use super::coin::Toss;
 use super::delay::Delay;
 use super::dither::{self, Doubts};
 use super::level::Level;
-use super::response::Response;
+use super::response::{MOST_ANSWER, Response};
 use super::slope::{Lesson, Slope};
 use super::tally::{Sample, Tally};
 use super::traffic::Traffic;
@@ -18,6 +18,8 @@ const CENTRE_PACE: f32 = 0.25;
 const STRIDES_TO_A_RANGE: u8 = 8;
 /// The least answer that counts as an open queue. Under it, nearly all who might join saw it closed.
 const LEAST_OPEN_ANSWER: f32 = 0.01;
+/// A price is taken to lie within this many ranges of the centre.
+const FARTHEST: f32 = 10.0;
 
 part! {
     pub(crate) struct Learner {
@@ -30,7 +32,19 @@ part! {
         pub(crate) dither: f32 where [0.0, dither::WIDEST],
         /// The slot in which the level was last seen to change, or 0.
         pub(crate) last_change: u64,
+        /// Whether this block has had a price that the policy did not choose.
+        pub(crate) saw_other_prices: bool,
     }
+}
+
+/// What parties saw in a slot.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Shown {
+    /// The policy's openness, or that of the platform's own price.
+    Chosen(f32),
+    Foreign(f32),
+    /// A closed queue, or an operator's pin.
+    Nothing,
 }
 
 /// What the end of a queue's block needs to know of the rest of the policy.
@@ -48,6 +62,8 @@ pub(crate) struct Setting {
     pub(crate) is_moving: bool,
     /// Whether the response and the delay have been given, and only the level is learned.
     pub(crate) is_told: bool,
+    /// Whether an operator has said that only the level may be learned.
+    pub(crate) is_frozen: bool,
 }
 
 impl Learner {
@@ -73,33 +89,54 @@ impl Learner {
         self.dither + self.delay.slots() > 0.0
     }
 
-    /// Ends a slot in which `arrived` joined, and the openness `posted` was on show.
+    /// The recent arrivals a slot at the centre, with those who return.
+    pub(crate) fn rate(&self) -> f32 {
+        self.level.rate() + self.traffic.returning
+    }
+
+    /// Those who have taken a price and not yet joined.
+    #[inline(never)]
+    pub(crate) fn on_their_way(&self) -> f32 {
+        self.delay.on_their_way() * self.level.rate()
+    }
+
+    /// The mean openness that this slot's newcomers took, if they took it in earlier slots.
+    pub(crate) fn openness_taken(&self) -> Option<f32> {
+        let [answer, past_centre] = (self.delay.slots() > 0.0).then(|| self.delay.joining())?;
+        (answer > LEAST_OPEN_ANSWER)
+            .then(|| self.response().centre + (past_centre / answer).within(-FARTHEST, FARTHEST))
+    }
+
+    /// Ends a slot in which `arrived` joined, of whom some had `returned`. Only newcomers teach.
     #[inline(always)]
-    pub(crate) fn record(&mut self, posted: f32, arrived: u32, toss: &Toss) {
-        self.traffic.join(arrived);
-        let rise = if posted > 0.0 { self.response().rise(posted) } else { -1.0 };
+    pub(crate) fn record(&mut self, shown: Shown, arrived: u32, returned: u32, toss: &Toss) {
+        self.traffic.join(arrived, returned);
+        let (newcomers, centre) = (arrived.wrapping_sub(returned), self.response().centre);
+        let (rise, openness, side) = match shown {
+            Shown::Chosen(openness) => (self.response().rise(openness), openness, toss.side),
+            Shown::Foreign(openness) => {
+                self.saw_other_prices = true;
+                let openness = openness.within(centre - FARTHEST, centre + FARTHEST);
+                (self.response().rise(openness), openness, 0.0)
+            }
+            Shown::Nothing => (-1.0, centre, 0.0),
+        };
         if self.needs_coin() {
-            self.record_with_coin(rise, arrived, toss);
-        } else if let Some(sample) = self.sample(rise, arrived) {
+            self.record_with_coin([rise, openness - centre, side], newcomers, toss);
+        } else if let Some(sample) = self.sample(rise, newcomers) {
             self.tally.add(&sample, None);
         }
     }
 
     /// The arrivals then answer earlier prices, and are compared with the dither too.
-    fn record_with_coin(&mut self, rise: f32, arrived: u32, toss: &Toss) {
+    fn record_with_coin(&mut self, [rise, past_centre, side]: [f32; 3], arrived: u32, toss: &Toss) {
         let size = (self.dither * self.response().steepness).at_most(1.0);
-        let [rise, dither] =
-            self.delay.carry([rise, if rise > -1.0 { toss.side * size } else { 0.0 }]);
-        if let Some(sample) = self.sample(rise, arrived) {
-            self.tally.add(&sample, Some(dither));
-            let strength = self.slope.strength();
-            self.delay.listen(
-                &sample,
-                [strength * dither, strength * size],
-                self.level.noise(),
-                &toss.echoes,
-            );
-        }
+        let [rise, dither] = self.delay.carry([rise, side * size], past_centre);
+        let Some(sample) = self.sample(rise.at_most(MOST_ANSWER), arrived) else { return };
+        self.tally.add(&sample, Some(dither));
+        let strength = self.slope.strength();
+        let size = if self.saw_other_prices { 0.0 } else { strength * size };
+        self.delay.listen(&sample, [strength * dither, size], self.level.noise(), &toss.echoes);
     }
 
     /// There is none if the queue was closed to those who would have joined now.
@@ -110,47 +147,59 @@ impl Learner {
     }
 
     pub(crate) fn restart_block(&mut self) {
-        self.tally = Tally::BLANK;
+        (self.tally, self.saw_other_prices) = (Tally::BLANK, false);
     }
 
-    /// Ends a block in which nothing may be learned. `is_pinned` if its prices are not known either.
-    pub(crate) fn rest(&mut self, is_pinned: bool) {
-        (self.tally, self.dither) = (Tally::BLANK, 0.0);
-        if is_pinned {
-            self.delay.forget_those_on_their_way();
-        }
+    /// Ends a block in which the queue was in an operator's hands, so that nothing is learned.
+    pub(crate) fn rest(&mut self) {
+        self.restart_block();
+        self.dither = 0.0;
+        self.delay.forget_those_on_their_way();
     }
 
     /// Ends a block and learns from it, and moves the centre toward the `planned` openness.
     /// Returns whether the level was seen to change.
     #[inline(never)]
     pub(crate) fn learn(&mut self, setting: &Setting, planned: f32) -> bool {
-        let tally = core::mem::replace(&mut self.tally, Tally::BLANK);
+        let (tally, is_foreign) = (self.tally, self.saw_other_prices);
+        self.restart_block();
         self.level.pass(setting.slots, setting.fading);
-        let has_changed = tally.has_news() && self.learn_from(&tally, setting);
+        let teaches_slope = !(is_foreign || setting.is_told || setting.is_frozen);
+        let has_changed =
+            tally.has_news() && self.learn_from(&tally, setting.fading, teaches_slope);
         if has_changed {
             self.last_change = setting.slot;
         }
-        let in_range = planned.within(0.0, 1.0);
-        self.move_centre(CENTRE_PACE * (in_range - self.response().centre));
+        // The level is best known where the prices have been.
+        let (response, in_range) = (self.response(), planned.within(0.0, 1.0));
+        let step = match is_foreign {
+            true => self.slope.absorbed[0] / response.steepness,
+            false => in_range - response.centre,
+        };
+        if !setting.is_frozen {
+            self.move_centre(CENTRE_PACE * step);
+        }
         self.level.join();
-        if !setting.is_told {
+        if setting.is_frozen {
+            self.dither = 0.0;
+        } else if !setting.is_told {
             self.review(setting, (planned - in_range).abs());
         }
         has_changed
     }
 
-    fn learn_from(&mut self, tally: &Tally, setting: &Setting) -> bool {
+    fn learn_from(&mut self, tally: &Tally, fading: f32, teaches_slope: bool) -> bool {
         let (level, level_variance) = (self.level.rate(), self.level.variance());
-        let (noise, is_surprise) = (self.level.noise(), self.level.is_surprised_by(tally));
-        let verdict = self.level.learn(tally, setting.fading);
+        let (noise, is_surprise) =
+            (self.level.noise(), self.level.is_surprised_by(tally, level_variance));
+        let verdict = self.level.learn(tally, fading);
         let lesson = Lesson { tally, level, level_variance, gain: verdict.gain, noise };
-        if is_surprise || setting.is_told {
+        if is_surprise || !teaches_slope {
             self.slope.absorb(&lesson, 0.0);
             self.level.join();
             self.delay.restart_at(self.level.rate());
         } else {
-            self.slope.forget(setting.fading);
+            self.slope.forget(fading);
             let rise = match self.needs_coin() {
                 true => self.slope.learn_from_dither(&lesson),
                 false => self.slope.learn_from_prices(&lesson),
@@ -192,8 +241,9 @@ impl Learner {
 
     /// The level is the rate at the centre, so it moves along.
     fn move_centre(&mut self, step: f32) {
+        let before = self.response().centre;
         let rise = self.slope.move_centre(step);
         self.level.raise(rise);
-        self.delay.raise(rise);
+        self.delay.raise(self.response().centre - before, rise);
     }
 }

@@ -60,9 +60,8 @@ part! {
         pub(crate) dispersion: f32 where DISPERSIONS,
     }
     derived {
-        /// The filters' joint estimate, and its variance, as `join` last left them.
+        /// The filters' joint estimate, as `join` last left it.
         rate: f32,
-        variance: f32,
     }
 }
 
@@ -88,8 +87,9 @@ impl Level {
         self.rate
     }
 
+    #[inline(never)]
     pub(super) fn variance(&self) -> f32 {
-        self.variance
+        self.mean(&self.variances)
     }
 
     pub(crate) fn dispersion(&self) -> f32 {
@@ -104,25 +104,32 @@ impl Level {
 
     /// The share of one slot's error that it would take for its own.
     pub(crate) fn gain(&self) -> f32 {
-        self.variance * self.rate / self.noise()
+        self.variance() * self.rate / self.noise()
     }
 
     /// A slot's count, cut down if it is wild.
     #[inline]
     pub(super) fn credible(&self, count: f32) -> f32 {
         let surely = CREDIBLE_TIMES * self.rate + CREDIBLE_DEVIATIONS;
-        if count <= surely || self.variance >= CLUELESS_VARIANCE {
-            return count;
-        }
-        let (noise, doubt) = (self.dispersion * self.rate, self.variance / CREDULOUS_VARIANCE);
-        count.at_most(
-            (surely + CREDIBLE_DEVIATIONS * math::rough_sqrt(noise)) * (1.0 + doubt * doubt),
-        )
+        if count <= surely { count } else { count.at_most(self.most_credible(surely)) }
     }
 
-    pub(super) fn is_surprised_by(&self, tally: &Tally) -> bool {
+    #[cold]
+    fn most_credible(&self, surely: f32) -> f32 {
+        let (variance, deviation) =
+            (self.variance(), math::rough_sqrt(self.dispersion * self.rate));
+        let doubt = variance / CREDULOUS_VARIANCE;
+        if variance >= CLUELESS_VARIANCE {
+            f32::MAX
+        } else {
+            (surely + CREDIBLE_DEVIATIONS * deviation) * (1.0 + doubt * doubt)
+        }
+    }
+
+    /// `variance` is its own.
+    pub(super) fn is_surprised_by(&self, tally: &Tally, variance: f32) -> bool {
         let expected = self.rate * tally.exposure[0];
-        let noise = self.noise() * (expected + 1.0) + expected * expected * self.variance;
+        let noise = self.noise() * (expected + 1.0) + expected * expected * variance;
         (tally.arrived - expected).abs() > SURPRISE * math::rough_sqrt(noise)
     }
 
@@ -200,7 +207,7 @@ impl Level {
 
     /// Brings the joint estimate up to date with the filters.
     pub(crate) fn join(&mut self) {
-        (self.rate, self.variance) = (self.mean(&self.rates), self.mean(&self.variances));
+        self.rate = self.mean(&self.rates);
     }
 
     /// Of a value for each filter, by their likelihoods.

@@ -13,12 +13,14 @@ mod level;
 mod pipe;
 mod report;
 mod response;
+mod shifts;
 mod slope;
 mod tally;
 mod traffic;
 
 pub(super) use belief::Belief;
 pub(super) use coin::{Coin, Toss};
-pub(super) use learner::{Learner, Setting};
+pub(super) use learner::{Learner, Setting, Shown};
 pub(super) use level::DRIFTS;
 pub(super) use response::Response;
+pub(super) use shifts::Shifts;

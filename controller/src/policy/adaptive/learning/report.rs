@@ -30,6 +30,7 @@ impl Learner {
             delay: self.delay.slots(),
             dispersion: self.level.dispersion(),
             giving_up: self.traffic.giving_up(),
+            returning: self.traffic.returning,
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The sums that each slot adds to, and that a block's end learns from.
 
 use super::response::{MOST_ANSWER, log_of_rise};
-use crate::math::Bound;
 use crate::snapshot::part::{SIGNED, SIZE, part};
 
 /// No sum of squares is larger than this.
@@ -22,7 +21,6 @@ pub(super) struct Sample {
 impl Sample {
     #[inline]
     pub(super) fn new(rise: f32, arrived: f32, level: f32) -> Self {
-        let rise = rise.at_most(MOST_ANSWER);
         Self { answer: 1.0 + rise, distance: log_of_rise(rise), arrived, level }
     }
 }

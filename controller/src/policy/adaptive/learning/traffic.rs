@@ -1,6 +1,7 @@
 //! What goes on in a queue whatever its price: who joins, who gives up, and whether anyone is served.
 
 use crate::math::Bound;
+use crate::queue::MAX_MONEY;
 use crate::snapshot::part::{LARGEST, SIZE, part};
 
 /// About this many of the latest parties count in each average.
@@ -11,6 +12,9 @@ const MOST_FADING: f32 = 0.01;
 /// The slots of waiting that are assumed to have passed with nobody giving up, so that the first
 /// who does is not taken for the rule.
 const PATIENT_SLOTS: f32 = 10.0;
+
+/// The slots over which returns are averaged. Fewer follows a fleet sooner, and chases its noise.
+const RETURN_SLOTS: f32 = 8.0;
 
 const RATES: [f32; 2] = [0.0, 1e10];
 
@@ -27,6 +31,11 @@ part! {
         waiting: u32,
         joined: u32,
         leavers: u32,
+        /// Those among them who were back from a job, and the recent number of such a slot.
+        returned: u32,
+        pub(crate) returning: f32 where RATES,
+        /// The mean price that those who wait took. It is kept only while a margin is held.
+        pub(crate) waiting_price: f32 where [-2.0 * MAX_MONEY, 2.0 * MAX_MONEY],
     }
 }
 
@@ -42,27 +51,50 @@ impl Traffic {
     }
 
     #[inline]
-    pub(super) fn join(&mut self, count: u32) {
-        self.joined = self.joined.saturating_add(count);
+    pub(super) fn join(&mut self, count: u32, returned: u32) {
+        self.joined = self.joined.wrapping_add(count);
+        self.returned = self.returned.wrapping_add(returned);
+    }
+
+    /// Given the lengths before and after a slot, and the parties who `arrived` in it at a mean
+    /// `price`. Returns how many of the earlier parties were served and their price, and the same
+    /// for the arrivals. The earlier ones go first.
+    #[inline]
+    pub(crate) fn serve(
+        &mut self,
+        [before, after]: [u32; 2],
+        arrived: u32,
+        price: f32,
+    ) -> [(u32, f32); 2] {
+        let (new, old) = (after.min(arrived), after.saturating_sub(arrived).min(before));
+        let served = [(before - old, self.waiting_price), (arrived - new, price)];
+        if new > 0 {
+            self.waiting_price += (price - self.waiting_price) * (new as f32 / (new + old) as f32);
+        }
+        served
     }
 
     pub(crate) fn leave(&mut self, count: u32) {
         self.leavers = self.leavers.saturating_add(count);
     }
 
-    pub(crate) fn end_block(&mut self, waiting: u32, slots: u32) {
+    /// Returns the block's newcomers and returns.
+    pub(crate) fn end_block(&mut self, waiting: u32, slots: u32) -> [f32; 2] {
         let unserved = self.waiting.saturating_sub(self.leavers);
         let is_stalled = unserved > 0 && waiting >= unserved.saturating_add(self.joined);
         self.stalled = if is_stalled { self.stalled.saturating_add(slots) } else { 0 };
         let (joined, slots) = (self.joined as f32, slots as f32);
         let gain = (joined / MEMORY).within(RATE_GAINS[0], RATE_GAINS[1]);
         self.seen_rate += gain * (joined / slots - self.seen_rate);
+        let returned = self.returned as f32;
+        self.returning = (RETURN_SLOTS * self.returning + returned) / (RETURN_SLOTS + slots);
         // Fading with the waiting keeps the ratio through times in which nobody waits.
         let waited = waiting as f32 * slots;
         let kept = 1.0 - (waited * self.giving_up() / MEMORY).at_most(MOST_FADING);
         self.left = (kept * (self.left + self.leavers as f32)).at_most(LARGEST);
         self.waited = (kept * self.waited + waited).at_most(LARGEST);
-        (self.waiting, self.joined, self.leavers) = (waiting, 0, 0);
+        (self.waiting, self.joined, self.leavers, self.returned) = (waiting, 0, 0, 0);
+        [(joined - returned).at_least(0.0), returned]
     }
 }
 
@@ -75,7 +107,7 @@ mod tests {
     fn it_measures_impatience_and_counts_slots_with_no_match() {
         let mut traffic = Traffic::BLANK;
         for _ in 0..1000 {
-            traffic.join(8);
+            traffic.join(8, 0);
             traffic.leave(8);
             traffic.end_block(10, 4);
         }

@@ -9,7 +9,7 @@ use crate::market::Market;
 use crate::math::Bound;
 use crate::table::Table;
 use reach::Reach;
-pub(super) use tangent::{MAX_VALUE, Tangent};
+pub(super) use tangent::{MAX_VALUE, Stance, Tangent};
 
 /// Passes over the links in each plan, which starts from the last one's flows.
 const SWEEPS: usize = 3;
@@ -40,8 +40,14 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         self.scarcities.fill(0.0);
     }
 
-    pub(super) fn rate(&self, market: &Market<Q, L>, queue: usize) -> f32 {
-        market.graph.total(queue, &self.flows)
+    /// Each queue's flow. A queue's edges change their order, so these are summed by link.
+    #[inline(never)]
+    pub(super) fn rates(&self, market: &Market<Q, L>) -> [f32; Q] {
+        let mut rates = [0.0; Q];
+        for (flow, ends) in self.flows.iter().zip(market.links()) {
+            ends.into_iter().for_each(|queue| rates.update(queue, |rate| rate + flow));
+        }
+        rates
     }
 
     /// What a match on a link would lose.
@@ -60,30 +66,30 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         learners: &[Learner; Q],
         tangents: &[Tangent; Q],
     ) {
+        let rates = self.rates(market);
         for queue in market.queues() {
             let reach = Reach::of(market, queue, &learners[queue], &tangents[queue]);
-            self.revise_scarcity(market, queue, &tangents[queue], reach);
+            self.revise_scarcity(queue, rates[queue], &tangents[queue], reach);
         }
-        self.find_marginals(market, tangents);
+        self.find_marginals(market, &rates, tangents);
         (0..SWEEPS).for_each(|_| self.sweep(market, tangents));
     }
 
-    pub(super) fn find_marginals(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q]) {
+    pub(super) fn find_marginals(
+        &mut self,
+        market: &Market<Q, L>,
+        rates: &[f32; Q],
+        tangents: &[Tangent; Q],
+    ) {
         for queue in market.queues() {
-            let marginal = tangents[queue].marginal_at(self.rate(market, queue));
+            let marginal = tangents[queue].marginal_at(rates[queue]);
             self.marginals[queue] =
                 (marginal - self.scarcities[queue]).within(-MAX_MARGINAL, MAX_MARGINAL);
         }
     }
 
-    fn revise_scarcity(
-        &mut self,
-        market: &Market<Q, L>,
-        queue: usize,
-        tangent: &Tangent,
-        reach: Reach,
-    ) {
-        let (rate, stride) = (self.rate(market, queue), SCARCITY_STRIDE / tangent.leverage);
+    fn revise_scarcity(&mut self, queue: usize, rate: f32, tangent: &Tangent, reach: Reach) {
+        let stride = SCARCITY_STRIDE / tangent.leverage;
         let toward = |limit: f32| {
             self.scarcities.at(queue)
                 + ((rate - limit) * tangent.resistance()).within(-stride, stride)
@@ -128,14 +134,15 @@ mod tests {
         });
         let mut plan = Plan::BLANK;
         for _ in 0..50 {
-            plan.revise_scarcity(&market, 0, &tangents[0], customers);
+            let rates = plan.rates(&market);
+            plan.revise_scarcity(0, rates[0], &tangents[0], customers);
             plan.revise_scarcity(
-                &market,
                 1,
+                rates[1],
                 &tangents[1],
                 Reach { least: 0.0, most: 1.0, refusal: 0.0 },
             );
-            plan.find_marginals(&market, &tangents);
+            plan.find_marginals(&market, &rates, &tangents);
             plan.sweep(&market, &tangents);
         }
         plan.flows[0]

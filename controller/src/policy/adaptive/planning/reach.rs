@@ -2,6 +2,7 @@
 
 use super::super::learning::Learner;
 use super::tangent::{MAX_VALUE, Tangent};
+use crate::aim::Aim;
 use crate::market::Market;
 use crate::math::{Bound, TINY};
 use crate::queue::Control;
@@ -37,12 +38,16 @@ impl Reach {
             most: rate,
             refusal: tangent.profit_at(openness) + neglect,
         };
-        match market.controls.at(queue) {
+        match market.control(queue) {
             Control::Policy => Self {
                 least: tangent.rate_at(0.0),
                 most: tangent.rate_at(1.0),
                 refusal: tangent.closing
-                    + if market.prices.always_open.at(queue) { neglect } else { 0.0 },
+                    + if market.prices.always_open.at(queue) || market.aim != Aim::Profit {
+                        neglect
+                    } else {
+                        0.0
+                    },
             },
             Control::Pinned(price) => {
                 only(learner.traffic.seen_rate, market.prices.openness(queue, price))

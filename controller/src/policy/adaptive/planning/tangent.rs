@@ -4,13 +4,21 @@
 
 use super::super::learning::{Learner, Response};
 use crate::market::Market;
-use crate::math::Bound;
+use crate::math::{self, Bound};
 
 /// No sum of money is larger than this.
 pub(crate) const MAX_VALUE: f32 = 1e7;
 /// No price range is narrower than this.
 const MIN_WIDTH: f32 = 1e-7;
 const RESISTANCES: [f32; 2] = [1e-18, 1e12];
+
+/// What the plan is made for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stance {
+    /// The share of every markup that is taken. At 1 the plan earns the most.
+    pub(crate) share: f32,
+    pub(crate) match_value: f32,
+}
 
 /// How a queue answers to its *marginal*: the profit that one more arrival must make to be worth
 /// having.
@@ -26,35 +34,43 @@ pub(crate) struct Tangent {
     /// What an arrival brings at the closing price, and how much less at the other end.
     pub(crate) closing: f32,
     pub(crate) width: f32,
+    /// The part of the rate that no price moves, and the trips that a newcomer goes on to make.
+    pub(crate) returning: f32,
+    pub(crate) trips: f32,
 }
 
 impl Tangent {
-    pub(crate) fn of_each<const Q: usize, const L: usize>(
-        market: &Market<Q, L>,
-        learners: &[Learner; Q],
-    ) -> [Self; Q] {
-        let mut tangents = [Self::default(); Q];
-        for queue in market.queues() {
-            tangents[queue] = Self::of(&learners[queue], market, queue);
-        }
-        tangents
-    }
-
-    fn of<const Q: usize, const L: usize>(
+    /// Each of the queue's newcomers goes on to make so many `trips`.
+    pub(crate) fn of<const Q: usize, const L: usize>(
         learner: &Learner,
         market: &Market<Q, L>,
         queue: usize,
+        Stance { share, match_value }: Stance,
+        trips: f32,
     ) -> Self {
         let unit = market.mean_width;
         let width = (market.prices.width(queue) / unit).at_least(MIN_WIDTH);
-        let closing = (market.closing_profit(queue) / unit).within(-MAX_VALUE, MAX_VALUE);
-        let (Response { centre, steepness, bend }, rate) =
-            (*learner.response(), learner.level.rate());
+        let closing =
+            (market.closing_profit(queue, match_value) / unit).within(-MAX_VALUE, MAX_VALUE);
+        let Response { centre, steepness, bend } = *learner.response();
         // A curve that bends more than an exponential might have two best prices. At a corner the
-        // bend is large, and the price stays put.
-        let leverage = 1.0 / (width * (1.0 + bend.at_least(0.0)));
-        let marginal = closing - width * (centre + 1.0 / steepness);
-        Self { centre, rate, marginal, give: leverage * steepness * rate, leverage, closing, width }
+        // bend is large, and the price stays put. A small share also shrinks what waiting seems to
+        // cost, and its root gives part of that back. All of it was measured to be too much.
+        let leverage = 1.0
+            / (width * (1.0 + share * bend.at_least(0.0)) * math::rough_sqrt(share.at_most(1.0)));
+        // A price brings newcomers at once, and `trips` times as many arrivals in the end.
+        let answering = learner.level.rate() * math::rough_sqrt(trips);
+        Self {
+            centre,
+            rate: learner.rate(),
+            returning: learner.traffic.returning,
+            marginal: closing - width * (centre + share / steepness),
+            give: leverage * steepness * answering,
+            leverage,
+            closing,
+            width,
+            trips,
+        }
     }
 
     /// What a unit of flow takes off the marginal.
@@ -83,6 +99,7 @@ impl Tangent {
     }
 
     pub(crate) fn rate_at(&self, openness: f32) -> f32 {
-        (self.rate + (openness - self.centre) * (self.give / self.leverage)).at_least(0.0)
+        (self.rate + (openness - self.centre) * (self.give / self.leverage))
+            .at_least(self.returning)
     }
 }

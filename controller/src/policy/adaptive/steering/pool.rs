@@ -45,7 +45,10 @@ pub(super) struct Group {
 
 impl Pool {
     pub(super) fn of(learner: &Learner, tangent: &Tangent) -> Self {
-        Self { variance: learner.level.rate() * learner.level.dispersion(), give: tangent.give }
+        Self {
+            variance: learner.level.rate() * learner.level.dispersion() + tangent.returning,
+            give: tangent.give,
+        }
     }
 
     pub(super) fn with(self, other: Self, share: f32) -> Self {
@@ -79,7 +82,7 @@ impl Pool {
 impl Group {
     /// Takes in a queue, each of whose parties is worth this much if it is served.
     pub(super) fn add(&mut self, side: usize, own: Pool, learner: &Learner, worth: f32) {
-        let rate = learner.level.rate();
+        let rate = learner.rate();
         let leaving = rate * learner.traffic.giving_up();
         self.pool = self.pool.with(own, 1.0);
         self.lag += own.give * learner.delay.slots();

@@ -4,7 +4,8 @@ mod version_1;
 mod version_2;
 
 use super::Adaptive;
-use super::learning::{Coin, Learner};
+use super::learning::{Coin, Learner, Shifts};
+use super::margin::Keeper;
 use super::pace::Pace;
 use super::planning::{FLOWS, MAX_VALUE};
 use crate::market::Market;
@@ -22,6 +23,8 @@ part! {
     struct Whole {
         pace: Pace,
         coin: Coin,
+        keeper: Keeper,
+        shifts: [Shifts; 2],
     }
 }
 
@@ -30,7 +33,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     pub(crate) fn read_whole(&mut self, version: u32, wire: &mut Reader<'_>) {
         let whole = if version == VERSION { Whole::take(wire) } else { version_2::whole(wire) };
         if wire.commits {
-            Whole { pace: self.pace, coin: self.coin } = whole;
+            Whole { pace: self.pace, coin: self.coin, keeper: self.keeper, shifts: self.shifts } =
+                whole;
         }
     }
 
@@ -88,7 +92,8 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
     }
 
     fn write_fields(&self, wire: &mut Writer<'_>, market: &Market<Q, L>) {
-        Whole { pace: self.pace, coin: self.coin }.write(wire);
+        Whole { pace: self.pace, coin: self.coin, keeper: self.keeper, shifts: self.shifts }
+            .write(wire);
         self.learners_of(market).iter().for_each(|learner| learner.write(wire));
         let flows = &self.plan.flows[..market.graph.link_count()];
         self.plan.scarcities[market.queues()]

@@ -21,13 +21,13 @@ pub(super) const fn words(queues: usize, links: usize) -> usize {
 }
 
 pub(super) fn whole(wire: &mut Reader<'_>) -> Whole {
-    let Whole { mut pace, mut coin } = Whole::BLANK;
+    let Whole { mut pace, mut coin, .. } = Whole::BLANK;
     (coin.random.recent, pace.blocks) = (Part::take(wire), Part::take(wire));
     wire.skip(7); // What the last plan had found.
     [pace.age, _, _, pace.quiet, pace.gap] = Part::take(wire);
     (coin.side, coin.pipe, coin.means) = (Part::take(wire), Part::take(wire), Part::take(wire));
     [coin.left, coin.next_hold] = Part::take(wire);
-    in_range(Whole { pace, coin })
+    in_range(Whole { pace, coin, ..Whole::BLANK })
 }
 
 pub(super) fn learner(wire: &mut Reader<'_>) -> Learner {
@@ -44,7 +44,9 @@ pub(super) fn learner(wire: &mut Reader<'_>) -> Learner {
     slope.absorbed = Part::take(wire);
     [slope.spread, slope.strength, slope.bend_prior] = Part::take(wire);
 
-    (delay.slots, delay.pipe, delay.mean) = (Part::take(wire), Part::take(wire), Part::take(wire));
+    delay.slots = Part::take(wire);
+    delay.pipe = <[[f32; 2]; 4]>::take(wire).map(|[rest, dither]| [rest, dither, 0.0]);
+    (delay.mean, delay.feared) = (Part::take(wire), delay.slots);
     let in_noise = |sums: [f32; 6]| sums.map(|sum| sum / level.dispersion.at_least(1.0));
     [delay.products, delay.energies] = <[_; 2]>::take(wire).map(in_noise);
     [traffic.seen_rate, traffic.left, traffic.waited] = Part::take(wire);

@@ -1,0 +1,39 @@
+//! What a platform says of a slot before it ends it.
+
+use super::Controller;
+use crate::error::Error;
+use crate::math::Bound;
+use crate::queue::{MAX_MONEY, QueueId};
+use crate::table::Table;
+
+/// Call these before [`step`](Self::step) or [`observe`](Self::observe). Each holds for that one
+/// slot, and a second call for the same queue replaces the first. Neither changes the quotes.
+impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
+    /// Says how many of this slot's arrivals are back from a job. The adaptive policy then learns
+    /// its prices' effect from the newcomers alone. If there are fewer arrivals, the slot is
+    /// refused with [`Error::TooManyReturns`] until one of the two counts is put right.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`].
+    pub fn returned(&mut self, queue: QueueId, count: u32) -> Result<(), Error> {
+        self.board.returned.put(self.market.index(queue)?, count);
+        self.headroom = 0;
+        Ok(())
+    }
+
+    /// Says that parties saw this price in this slot, and not the quote. The adaptive policy still
+    /// follows the market, but learns no slope from a price that it did not choose. The rails go
+    /// on from this price, or from the nearest one in the queue's range.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::PostedPrice`].
+    pub fn posted(&mut self, queue: QueueId, price: f32) -> Result<(), Error> {
+        let index = self.market.index(queue)?;
+        if !price.is_number_within(-MAX_MONEY, MAX_MONEY) {
+            return Err(Error::PostedPrice(queue));
+        }
+        self.board.posted.put(index, price);
+        (self.market.has_posts, self.market.has_exceptions) = (true, true);
+        Ok(())
+    }
+}

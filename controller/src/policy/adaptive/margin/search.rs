@@ -1,0 +1,194 @@
+//! Looks for the margin that earns most, by trials that last: equation (14).
+//!
+//! After one plain trial, it holds the margin above its centre for a trial and below for the next,
+//! in random order. Each pair shows by how much trips fall for a unit of margin.
+
+use super::books::{MONEY, Mean, Trade};
+use crate::math::{self, Bound, TINY};
+use crate::random::Random;
+use crate::snapshot::part::{Part, part};
+
+/// The share of each trial that is left out, while parties get used to its prices.
+const SETTLING: f32 = 0.25;
+/// People mostly answer a lasting price more than a passing one. So where the answer of minutes
+/// asks for more than the middle of the range, the first trial goes only this share of the way.
+const HASTE: f32 = 0.2;
+/// A trial whose margin fell short by more than this share of its aim was out of reach.
+const SHORTFALL: f32 = 0.1;
+/// A trial is void unless this share of it was counted, and had this many trips.
+const LEAST_COUNTED: f32 = 0.25;
+const LEAST_TRIPS: f32 = 10.0;
+/// A trial's distance from the centre, as a share of it: for each unit of the fall's relative
+/// error, and at least and at most. It costs half its square of the profit.
+const SWING: f32 = 0.6;
+const SWINGS: [f32; 2] = [0.05, 0.15];
+/// The most that the centre moves after a pair, as a share of itself.
+const STRIDE: f32 = 0.2;
+/// The centre is at least this share of the range's top, since a swing about zero would be none.
+const LEAST_CENTRE: f32 = 0.05;
+/// The first variance of the fall, in units of one over the centre.
+const FALL_PRIOR: f32 = 0.09;
+/// What each pair adds to that variance, as the market may change.
+const FALL_DRIFT: f32 = 4e-4;
+/// The first variance of the difference in log trips between two like trials, and the share by
+/// which each pair revises it.
+const NOISE_PRIOR: f32 = 0.02;
+const NOISE_GAIN: f32 = 0.15;
+/// In standard deviations. A pair that errs by more met something else, such as a holiday.
+const WILDEST: f32 = 2.5;
+
+const FALLS: [f32; 2] = [0.01, 100.0];
+const VARIANCES: [f32; 2] = [0.0, 10.0];
+
+part! {
+    pub(super) struct Search {
+        /// The margin that seems best, or 0 before the first trial.
+        centre: f32 where [0.0, MONEY[1]],
+        /// The fall in log trips for a rise in margin as large as the centre, and its variance.
+        fall: f32 where [0.0, FALLS[1]],
+        variance: f32 where VARIANCES,
+        noise: f32 where VARIANCES,
+        /// This trial's side of the centre, which is 0 in the first, and its slots so far.
+        side: f32 where [-1.0, 1.0],
+        played: u32,
+        /// The trips and the margin of this trial, and the slots in which they were counted.
+        trade: Mean,
+        counted: u32,
+        /// In a pair's second trial, the first's trips a slot and its aim.
+        first: Mean,
+    }
+}
+
+/// The terms of a search.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Range {
+    pub(super) lowest: f32,
+    pub(super) highest: f32,
+    pub(super) trial: u32,
+    pub(super) match_value: f32,
+}
+
+impl Range {
+    fn hold(&self, centre: f32) -> f32 {
+        centre.within(self.lowest.at_least(LEAST_CENTRE * self.highest), self.highest)
+    }
+}
+
+impl Search {
+    /// The margin to hold now. `markups` is the one that the answer of minutes would choose.
+    pub(super) fn margin(&self, range: &Range, markups: f32) -> f32 {
+        if self.centre == 0.0 {
+            let hasty = range.hold(markups - range.match_value);
+            let middle = 0.5 * (range.lowest + range.highest);
+            return range.hold(hasty.at_most(middle + HASTE * (hasty - middle)));
+        }
+        let swing = (SWING * math::rough_sqrt(self.variance)).within(SWINGS[0], SWINGS[1]);
+        (range.hold(self.centre) * (1.0 + self.side * swing)).within(range.lowest, range.highest)
+    }
+
+    /// The change in trips for 1% more margin, and its error, once the search has begun.
+    pub(super) fn elasticity(&self) -> Option<[f32; 2]> {
+        (self.centre > 0.0).then(|| [-self.fall, math::rough_sqrt(self.variance)])
+    }
+
+    /// Ends a block in which `margin` was aimed at. It has no `trade` if it must not count.
+    pub(super) fn end_block(
+        &mut self,
+        range: &Range,
+        (slots, margin): (u32, f32),
+        trade: Option<Trade>,
+        random: &mut Random,
+    ) {
+        if let Some(trade) = trade.filter(|_| self.played as f32 >= SETTLING * range.trial as f32) {
+            self.trade.add(trade.trips, trade.margin);
+            self.counted = self.counted.saturating_add(slots);
+        }
+        self.played = self.played.saturating_add(slots);
+        if self.played < range.trial {
+            return;
+        }
+        let is_sound = self.counted as f32 >= LEAST_COUNTED * range.trial as f32
+            && self.trade.count >= LEAST_TRIPS;
+        // The aim is the instrument: what was earned also rises on a busy day.
+        let trips = self.trade.count / (self.counted as f32).at_least(1.0);
+        let (result, is_plain) = (Mean { count: trips, value: margin }, self.centre == 0.0);
+        let is_reached = self.trade.value >= margin - SHORTFALL * margin.abs();
+        let opens_a_pair = is_sound && is_reached && !is_plain && self.first.count == 0.0;
+        if is_sound && is_plain {
+            self.begin(range, margin);
+        }
+        if is_sound && !is_reached {
+            self.centre = range.hold(self.centre.at_most(self.trade.value * (1.0 - SWINGS[1])));
+        } else if is_sound && self.first.count > 0.0 {
+            self.learn(range, result);
+        }
+        let toss = if random.word() & 1 == 0 { 1.0 } else { -1.0 };
+        self.side = if opens_a_pair { -self.side } else { toss };
+        self.first = if opens_a_pair { result } else { Mean::BLANK };
+        // What a block runs over counts toward the next trial, so trials keep their time of day.
+        self.played = self.played.checked_rem(range.trial).unwrap_or(0);
+        (self.trade, self.counted) = (Mean::BLANK, 0);
+    }
+
+    /// Takes `centre` for the best margin, until the trials say otherwise.
+    fn begin(&mut self, range: &Range, centre: f32) {
+        let fall = centre / (centre + range.match_value).at_least(TINY + centre / FALLS[1]);
+        (self.centre, self.fall) = (centre, fall.within(FALLS[0], FALLS[1]));
+        (self.variance, self.noise) = (FALL_PRIOR, NOISE_PRIOR);
+    }
+
+    /// A Kalman step on the fall, and then a step of the centre.
+    fn learn(&mut self, range: &Range, second: Mean) {
+        let (first, centre) = (self.first, range.hold(self.centre).at_least(TINY));
+        let rise = ((second.value - first.value) / centre).within(-1.0, 1.0);
+        let error = math::ln(first.count + TINY) - math::ln(second.count + TINY) - self.fall * rise;
+        let noise = self.noise + 2.0 / (self.trade.count + 1.0);
+        let spread = noise + rise * rise * self.variance;
+        let wildest = WILDEST * math::rough_sqrt(spread);
+        let (error, gain) = (error.within(-wildest, wildest), self.variance * rise / spread);
+        self.noise = (self.noise * (1.0 + NOISE_GAIN * (error * error / spread - 1.0)))
+            .at_most(VARIANCES[1]);
+        let fall = (self.fall + gain * error).within(FALLS[0], FALLS[1]);
+
+        let best = centre / fall - range.match_value;
+        self.centre = range.hold(best.within(centre * (1.0 - STRIDE), centre * (1.0 + STRIDE)));
+        // The fall is restated for the new centre. It is local, so a step adds to its doubt.
+        let step = self.centre / centre - 1.0;
+        self.fall = (fall * (1.0 + step)).within(FALLS[0], FALLS[1]);
+        let variance = self.variance * (noise / spread) * (1.0 + step) * (1.0 + step);
+        self.variance = (variance + FALL_DRIFT + 0.25 * step * step).at_most(VARIANCES[1]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Trips fall by a tenth for each unit of margin, so that 10 earns most.
+    fn searched(range: Range, is_counted: bool) -> Search {
+        let (mut search, mut random) = (Search::BLANK, Random::seeded(1));
+        for _ in 0..4000 {
+            let margin = search.margin(&range, 25.0);
+            assert!((range.lowest..=range.highest).contains(&margin));
+            let trade = Trade { trips: 1000.0 * (-0.1 * margin).exp(), fare: 0.0, margin };
+            search.end_block(&range, (10, margin), is_counted.then_some(trade), &mut random);
+        }
+        search
+    }
+
+    #[test]
+    fn it_finds_the_best_margin_within_its_range() {
+        let range = Range { lowest: 2.0, highest: 30.0, trial: 400, match_value: 0.0 };
+        for (range, best) in [
+            (range, 10.0),
+            (Range { match_value: 4.0, ..range }, 6.0),
+            (Range { highest: 8.0, ..range }, 8.0),
+        ] {
+            let search = searched(range, true);
+            let [elasticity, error] = search.elasticity().unwrap();
+            assert!((search.centre - best).abs() < 0.2, "{search:?}");
+            assert!((elasticity + 0.1 * best).abs() < error && error < 0.15, "{search:?}");
+        }
+        assert_eq!(searched(range, false).elasticity(), None);
+    }
+}
