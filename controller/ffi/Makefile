@@ -20,9 +20,10 @@ SYSTEM_LIBS := -lpthread -ldl -lm
 .PHONY: all install uninstall
 
 all:
+	@[ "$$(uname -s)" != Darwin ] || { echo "error: these libraries need ELF's tools, which macOS lacks. Run cargo build --release -p controller-ffi, and link target/release/libpricing.a; docs/c.md says more." >&2; exit 1; }
 	cd "$(ROOT)" && $(CARGO) build --release --quiet -p controller-ffi
 	mkdir -p "$(OUT)"
-	grep -o 'pricing_[a-z_]*(' include/pricing.h | tr -d '(' | sort -u > "$(OUT)/names"
+	grep -o 'pricing_[a-z0-9_]*(' include/pricing.h | tr -d '(' | sort -u > "$(OUT)/names"
 	$(LD) -r --gc-sections --force-group-allocation $$(sed 's/^/-u /' "$(OUT)/names") "$(RAW)" -o "$(OUT)/pricing.o"
 	$(OBJCOPY) --strip-unneeded -R .llvmbc -R .llvmcmd --keep-global-symbols="$(OUT)/names" "$(OUT)/pricing.o"
 	rm -f "$(OUT)/libpricing.a"
@@ -42,5 +43,6 @@ install: all
 	  > "$(DESTDIR)$(LIBDIR)/pkgconfig/pricing.pc"
 
 uninstall:
+	@[ "$$(uname -s)" != Darwin ] || { echo "error: these libraries need ELF's tools, which macOS lacks. Run cargo build --release -p controller-ffi, and link target/release/libpricing.a; docs/c.md says more." >&2; exit 1; }
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/pricing.h" "$(DESTDIR)$(LIBDIR)/pkgconfig/pricing.pc"
 	rm -f "$(DESTDIR)$(LIBDIR)/libpricing.a" "$(DESTDIR)$(LIBDIR)/libpricing.so" "$(DESTDIR)$(LIBDIR)/$(SONAME)"

@@ -1,10 +1,16 @@
 // Every call that main.c leaves out, and every kind of bad argument.
 #include <assert.h>
+#include <fenv.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "pricing.h"
+
+// Which release's header this is compiled against, counted from 1.
+#ifndef RELEASE
+#define RELEASE 3
+#endif
 
 #define GIVES(code, call) assert((call) == PRICING_CODE_##code)
 
@@ -103,7 +109,7 @@ static void snapshots(Pricing *pricing) {
   GIVES(CORRUPT_SNAPSHOT, pricing_restore(pricing, snapshot, bytes));
 }
 
-#ifndef RELEASED_HEADER
+#if RELEASE >= 2
 static void terms_and_carrying(void) {
   static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
   uint8_t snapshot[PRICING_SMALL_BYTES];
@@ -155,6 +161,63 @@ static void terms_and_carrying(void) {
 }
 #endif
 
+#if RELEASE >= 3
+static void margins_and_reports(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  static uint8_t snapshot[PRICING_SMALL_BYTES];
+  PricingMarket market = pairs(1);
+  Pricing *pricing;
+  size_t memory_bytes, bytes;
+  uint32_t matched[1];
+  GIVES(TOO_LARGE, pricing_sizes(129, 1, &memory_bytes, &bytes));
+  GIVES(OK, pricing_sizes(2, 1, &memory_bytes, &bytes));
+  assert(memory_bytes <= sizeof memory && bytes <= sizeof snapshot);
+  GIVES(OK, pricing_create_threshold(memory, sizeof memory, &market, 0, &pricing));
+  GIVES(AIM_UNSUPPORTED, pricing_aim_at_margin(pricing, 1));
+  GIVES(OK, pricing_aim_at_profit(pricing));
+
+  GIVES(OK, pricing_create_adaptive(memory, sizeof memory, &market, 0, &pricing));
+  GIVES(SETTING, pricing_aim_at_commission(pricing, 1));
+  GIVES(SETTING, pricing_aim_at_best_margin(pricing, 1, 2, 0));
+  GIVES(OK, pricing_aim_at_margin(pricing, 0.5f));
+  GIVES(POSTED_PRICE, pricing_posted(pricing, 0, 1e30f));
+  GIVES(OK, pricing_returned(pricing, 1, 1));
+  GIVES(TOO_MANY_RETURNS, pricing_step(pricing, (uint32_t[]){1, 0}, 2, matched, 1, NULL));
+  for (int slot = 0; slot < 20; slot++) {
+    GIVES(OK, pricing_posted(pricing, 0, 1.5f));
+    GIVES(OK, pricing_posted(pricing, 1, 0.25f));
+    GIVES(OK, pricing_step(pricing, (uint32_t[]){1, 1}, 2, matched, 1, NULL));
+  }
+  PricingMargin margin;
+  GIVES(OK, pricing_margin(pricing, &margin));
+  assert(margin.aim == PRICING_AIM_MARGIN && margin.aimed == 0.5f && margin.has_earned && margin.earned == 1.25f);
+
+  GIVES(REPEATED_ID, pricing_set_ids(pricing, (uint32_t[]){7, 7}, 2));
+  GIVES(OK, pricing_set_ids(pricing, (uint32_t[]){7, 8}, 2));
+  GIVES(OK, pricing_save(pricing, snapshot, sizeof snapshot, &bytes));
+  GIVES(OK, pricing_set_ids(pricing, (uint32_t[]){8, 7}, 2));
+  GIVES(QUEUE_MOVED, pricing_restore(pricing, snapshot, bytes));
+}
+
+static void the_hosts_rounding_is_neither_used_nor_lost(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  static uint8_t snapshots[2][PRICING_SMALL_BYTES];
+  PricingMarket market = pairs(1);
+  for (int pass = 0; pass < 2; pass++) {
+    Pricing *pricing;
+    size_t bytes;
+    uint32_t matched[1];
+    fesetround(pass ? FE_UPWARD : FE_TONEAREST);
+    GIVES(OK, pricing_create_adaptive(memory, sizeof memory, &market, 0, &pricing));
+    for (uint32_t slot = 0; slot < 500; slot++)
+      GIVES(OK, pricing_step(pricing, (uint32_t[]){slot % 2, slot % 3 == 0}, 2, matched, 1, NULL));
+    GIVES(OK, pricing_save(pricing, snapshots[pass], sizeof snapshots[pass], &bytes));
+  }
+  assert(fegetround() == FE_UPWARD && memcmp(snapshots[0], snapshots[1], sizeof snapshots[0]) == 0);
+  fesetround(FE_TONEAREST);
+}
+#endif
+
 int main(void) {
   static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
   PricingMarket market = pairs(1);
@@ -165,8 +228,12 @@ int main(void) {
   slots(pricing);
   operations(pricing);
   snapshots(pricing);
-#ifndef RELEASED_HEADER
+#if RELEASE >= 2
   terms_and_carrying();
+#endif
+#if RELEASE >= 3
+  margins_and_reports();
+  the_hosts_rounding_is_neither_used_nor_lost();
 #endif
   assert(strcmp(pricing_message(PRICING_CODE_NULL_POINTER), "a pointer is null") == 0);
   assert(strcmp(pricing_message(-1), "unknown code") == 0);

@@ -1,4 +1,4 @@
-// Prices two kinds of order and one of courier, and survives a restart halfway.
+// Prices two kinds of order and one of courier at a margin of 4, and survives a restart halfway.
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,8 +13,8 @@ static const PricingQueue couriers[] = {{.lowest = 0, .highest = 16, .price_step
 static const PricingLink links[LINKS] = {{0, 0}, {1, 0}};
 static const PricingMarket market = {orders, 2, couriers, 1, links, LINKS, .seed = 7, .holding_cost = 0.05f};
 
-static _Alignas(PRICING_ALIGN) unsigned char memory[PRICING_SMALL_BYTES];
-static uint8_t flash[PRICING_SMALL_BYTES];
+static void *memory, *flash;
+static size_t memory_bytes, flash_bytes;
 
 static void must(PricingCode code) {
   if (code != PRICING_CODE_OK) {
@@ -25,14 +25,16 @@ static void must(PricingCode code) {
 
 static Pricing *boot(const char *policy) {
   Pricing *pricing;
-  memset(memory, 0xa5, sizeof memory);
+  memset(memory, 0xa5, memory_bytes);
   if (strcmp(policy, "adaptive") == 0) {
-    must(pricing_create_adaptive(memory, sizeof memory, &market, 0, &pricing));
+    must(pricing_create_adaptive(memory, memory_bytes, &market, 0, &pricing));
+    must(pricing_aim_at_margin(pricing, 4));
   } else if (strcmp(policy, "probabilistic") == 0) {
-    must(pricing_create_probabilistic(memory, sizeof memory, &market, 0, &pricing));
+    must(pricing_create_probabilistic(memory, memory_bytes, &market, 0, &pricing));
   } else {
-    must(pricing_create_threshold(memory, sizeof memory, &market, 0, &pricing));
+    must(pricing_create_threshold(memory, memory_bytes, &market, 0, &pricing));
   }
+  must(pricing_set_ids(pricing, (uint32_t[QUEUES]){101, 102, 201}, QUEUES));
   return pricing;
 }
 
@@ -43,7 +45,7 @@ static void run(const char *policy) {
   for (int slot = 0; slot < SLOTS; slot++) {
     if (slot == SLOTS / 2) {
       size_t saved;
-      must(pricing_save(pricing, flash, sizeof flash, &saved));
+      must(pricing_save(pricing, flash, flash_bytes, &saved));
       pricing = boot(policy);
       must(pricing_restore(pricing, flash, saved));
     }
@@ -64,7 +66,13 @@ static void run(const char *policy) {
 }
 
 int main(void) {
+  must(pricing_sizes(QUEUES, LINKS, &memory_bytes, &flash_bytes));
+  memory = malloc(memory_bytes);
+  flash = malloc(flash_bytes);
+  if (!memory || !flash) return 1;
   run("adaptive");
   run("probabilistic");
   run("threshold");
+  free(memory);
+  free(flash);
 }

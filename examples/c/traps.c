@@ -75,7 +75,12 @@ static void operate(Pricing *pricing, const Description *it) {
   PricingLinkStatus link_status;
   PricingHabits habits;
   PricingStatus status;
-  switch (under(12)) {
+  PricingMargin margin;
+  switch (under(16)) {
+    case 8: CALL(pricing_aim_at_margin(pricing, under(2) ? odd_number() : unit() * it->queues[0].highest)); break;
+    case 9: CALL(pricing_aim_at_commission(pricing, under(4) ? unit() : odd_number())); break;
+    case 10: CALL(pricing_aim_at_best_margin(pricing, odd_number(), fabsf(it->queues[0].highest), under(90))); break;
+    case 11: CALL(pricing_aim_at_profit(pricing)); break;
     case 0: CALL(pricing_pin(pricing, queue, under(2) ? odd_number() : it->queues[queue].start_price)); break;
     case 1: CALL(pricing_close(pricing, queue)); break;
     case 2: CALL(pricing_set_waiting(pricing, queue, under(2) ? 0 : under(1u << 31))); break;
@@ -90,6 +95,7 @@ static void operate(Pricing *pricing, const Description *it) {
     default: CALL(pricing_release(pricing, queue));
   }
   CALL(pricing_status(pricing, &status));
+  CALL(pricing_margin(pricing, &margin));
   CALL(pricing_queue_status(pricing, queue, &queue_status));
   CALL(pricing_habits(pricing, queue, &habits));
   CALL(pricing_link_status(pricing, 0, &link_status));
@@ -105,6 +111,8 @@ static void play(Pricing *pricing, const Description *it) {
     for (size_t queue = 0; queue < it->count; queue++) {
       if (slot % 1000 == 0) volumes[queue] = under(4) == 0 ? 1 : it->market.has_counts ? 2u << under(26) : 2;
       arrivals[queue] = quotes[queue].closed && under(50) ? 0 : under(volumes[queue]);
+      if (slot % 1000 > 700) CALL(pricing_returned(pricing, queue, under(2) ? arrivals[queue] : arrivals[queue] / 2));
+      if (slot % 500 < 40) CALL(pricing_posted(pricing, queue, under(4) ? it->queues[queue].start_price : odd_number()));
       if (under(8) == 0) CALL(pricing_cancel(pricing, queue, under(volumes[queue])));
     }
     CALL(pricing_step(pricing, arrivals, it->count, matched, it->market.link_count, NULL));

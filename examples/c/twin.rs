@@ -1,13 +1,14 @@
 //! `main.c` through the Rust API, and with no restart. `make check` compares the two.
 
-use controller::{Adaptive, Builder, Error, Link, Paper, PaperSettings, Policy, Queue};
+use controller::{Adaptive, Aim, Builder, Error, Link, Paper, PaperSettings, Policy, Queue};
 
-fn run(name: &str, policy: impl Policy<3, 2>) -> Result<(), Error> {
+fn run(name: &str, policy: impl Policy<3, 2>, aim: Aim) -> Result<(), Error> {
     let any = Queue::priced(0.0, 16.0);
     let (orders, couriers, links) =
         ([any, any.max_queue(6)], [any.price_step(0.25)], [Link::new(0, 0), Link::new(1, 0)]);
     let mut pricing =
         Builder::new(&orders, &couriers, &links).seed(7).holding_cost(0.05).build(policy)?;
+    pricing.set_aim(aim)?;
     let (mut dice, mut hash, mut arrivals) = (1u32, 0u32, [0; 3]);
     for _slot in 0..100_000 {
         for (queue, quote) in pricing.poll().iter().enumerate() {
@@ -28,7 +29,9 @@ fn run(name: &str, policy: impl Policy<3, 2>) -> Result<(), Error> {
 }
 
 fn main() -> Result<(), Error> {
-    run("adaptive", Adaptive::new())?;
-    run("probabilistic", Paper::probabilistic(PaperSettings::experiment()))?;
-    run("threshold", Paper::threshold(PaperSettings::experiment()))
+    // The program that was released, in `released/`, has no aim.
+    let is_released = std::env::args().any(|word| word == "--without-aim");
+    run("adaptive", Adaptive::new(), if is_released { Aim::Profit } else { Aim::Margin(4.0) })?;
+    run("probabilistic", Paper::probabilistic(PaperSettings::experiment()), Aim::Profit)?;
+    run("threshold", Paper::threshold(PaperSettings::experiment()), Aim::Profit)
 }

@@ -22,7 +22,8 @@
 // A controller's memory must be aligned to this many bytes.
 #define PRICING_ALIGN 8
 
-// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links.
+// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These
+// three never grow, so a later feature may need more. `pricing_sizes` says what this library needs.
 #define PRICING_SMALL_BYTES 4096
 
 // The same, with up to 32 queues and 128 links.
@@ -68,6 +69,11 @@ enum PricingCode
   PRICING_CODE_RAIL_UNSUPPORTED = 28,
   PRICING_CODE_ORIGIN = 29,
   PRICING_CODE_SNAPSHOT_TOO_OLD = 30,
+  PRICING_CODE_AIM_UNSUPPORTED = 31,
+  PRICING_CODE_TOO_MANY_RETURNS = 32,
+  PRICING_CODE_POSTED_PRICE = 33,
+  PRICING_CODE_REPEATED_ID = 34,
+  PRICING_CODE_QUEUE_MOVED = 35,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -111,6 +117,24 @@ enum PricingControl
 typedef enum PricingControl PricingControl;
 #else
 typedef int32_t PricingControl;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
+enum PricingAim
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  PRICING_AIM_PROFIT = 0,
+  PRICING_AIM_MARGIN = 1,
+  PRICING_AIM_COMMISSION = 2,
+  PRICING_AIM_BEST_MARGIN = 3,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PricingAim PricingAim;
+#else
+typedef int32_t PricingAim;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
@@ -229,6 +253,22 @@ typedef struct PricingTerms {
   float match_value;
 } PricingTerms;
 
+// The mean of fare less pay, or under a commission its share of the fares. All zero under profit.
+typedef struct PricingMargin {
+  PricingAim aim;
+  // The one that is aimed at now. In a search it is this trial's.
+  float aimed;
+  // The mean over the matches of about the last 1,000 slots, if `has_earned`.
+  float earned;
+  // In a search, after its first trial: the percentage change in trips for 1% more margin, and
+  // its standard error.
+  float lasting_elasticity;
+  float lasting_elasticity_error;
+  bool has_earned;
+  // Whether the price ranges keep the margin from its aim.
+  bool is_out_of_reach;
+} PricingMargin;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -253,6 +293,16 @@ PricingCode pricing_observe(struct Pricing *pricing,
                             const uint32_t *arrivals,
                             const uint32_t *waiting,
                             size_t queues);
+
+// Before the slot ends, says how many of its arrivals at a queue are back from a job.
+PricingCode pricing_returned(struct Pricing *pricing, size_t queue, uint32_t count);
+
+// Before the slot ends, says that parties saw this price in it, and not the quote.
+PricingCode pricing_posted(struct Pricing *pricing, size_t queue, float price);
+
+// Gives each queue a number of your own, or 0 for none. A snapshot that has one of them at another
+// place is then refused. Call it after creating a controller, and before restoring it.
+PricingCode pricing_set_ids(struct Pricing *pricing, const uint32_t *ids, size_t queues);
 
 // Removes parties that left a queue unmatched.
 PricingCode pricing_cancel(struct Pricing *pricing, size_t queue, uint32_t count);
@@ -312,7 +362,7 @@ PricingCode pricing_save(const struct Pricing *pricing,
 // Goes on from a snapshot of the same market and policy. Bytes after its end are ignored.
 PricingCode pricing_restore(struct Pricing *pricing, const uint8_t *snapshot, size_t bytes);
 
-// As `pricing_restore`, but the controller keeps its own caps and holding cost.
+// As `pricing_restore`, but the controller keeps its own caps, holding cost and aim.
 PricingCode pricing_restore_keeping_settings(struct Pricing *pricing,
                                              const uint8_t *snapshot,
                                              size_t bytes);
@@ -323,7 +373,7 @@ PricingCode pricing_reseed(struct Pricing *pricing, uint64_t seed);
 // A code in words. The text is static, and never null.
 const char *pricing_message(int32_t code);
 
-// Sets up the adaptive policy in `memory`, which has at least `pricing_bytes` bytes.
+// Sets up the adaptive policy in `memory`, which is as large as `pricing_sizes` says.
 // A queue unserved for `patience` slots comes first on its links; 0 is the default.
 PricingCode pricing_create_adaptive(void *memory,
                                     size_t bytes,
@@ -383,8 +433,33 @@ PricingCode pricing_carry_over(void *memory,
                                size_t queues,
                                struct Pricing **created);
 
-// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
+// The one of the three sizes above that holds this market. 0 if the market is too large.
 size_t pricing_bytes(size_t queues, size_t links);
+
+// Writes the bytes that this library needs, with all of its features, for a controller of this
+// market and for its snapshot. They may differ from release to release.
+PricingCode pricing_sizes(size_t queues,
+                          size_t links,
+                          size_t *memory_bytes,
+                          size_t *snapshot_bytes);
+
+// Makes the adaptive policy hold this mean of fare less pay, and serve as many trips as it can.
+PricingCode pricing_aim_at_margin(struct Pricing *pricing, float margin);
+
+// The same, with the margin as a share of the fares, from 0 to under 1.
+PricingCode pricing_aim_at_commission(struct Pricing *pricing, float share);
+
+// Makes it try margins within a range, each for `trial` slots, and move to the one that earns most.
+PricingCode pricing_aim_at_best_margin(struct Pricing *pricing,
+                                       float lowest,
+                                       float highest,
+                                       uint32_t trial);
+
+// Goes back to the default, which earns what it can from the answer of minutes.
+PricingCode pricing_aim_at_profit(struct Pricing *pricing);
+
+// Writes the aim, and how the policy is faring with it.
+PricingCode pricing_margin(const struct Pricing *pricing, struct PricingMargin *margin);
 
 #ifdef __cplusplus
 }  // extern "C"

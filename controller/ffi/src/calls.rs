@@ -15,7 +15,7 @@ use crate::types::{
 /// The steps of a queue that has no price step.
 pub const PRICING_NO_STEPS: i32 = -2147483647;
 
-unsafe fn read(
+pub(crate) unsafe fn read(
     handle: *const Pricing,
     call: impl FnOnce(&Pricing, &dyn Kernel) -> Result<(), PricingCode>,
 ) -> PricingCode {
@@ -23,7 +23,7 @@ unsafe fn read(
     coded(|| unsafe { Pricing::open(handle).and_then(|(header, kernel)| call(header, &*kernel)) })
 }
 
-unsafe fn change<E: Into<PricingCode>>(
+pub(crate) unsafe fn change<E: Into<PricingCode>>(
     handle: *mut Pricing,
     call: impl FnOnce(&Pricing, &mut dyn Kernel) -> Result<(), E>,
 ) -> PricingCode {
@@ -83,7 +83,7 @@ pub unsafe extern "C" fn pricing_step(
 ) -> PricingCode {
     unsafe {
         change(pricing, |header, kernel| {
-            check_array(matched, links, header.links)?;
+            check_array(matched, links, header.links())?;
             check_array(arrivals, queues, kernel.poll().prices().len())?;
             let wants_closed = !arrived_closed.is_null();
             if wants_closed {
@@ -110,6 +110,39 @@ pub unsafe extern "C" fn pricing_observe(
                 .observe(input(arrivals, queues)?, input(waiting, queues)?)
                 .map_err(PricingCode::from)
         })
+    }
+}
+
+/// Before the slot ends, says how many of its arrivals at a queue are back from a job.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_returned(
+    pricing: *mut Pricing,
+    queue: usize,
+    count: u32,
+) -> PricingCode {
+    unsafe { change(pricing, |header, kernel| kernel.returned(header.id(queue), count)) }
+}
+
+/// Before the slot ends, says that parties saw this price in it, and not the quote.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_posted(
+    pricing: *mut Pricing,
+    queue: usize,
+    price: f32,
+) -> PricingCode {
+    unsafe { change(pricing, |header, kernel| kernel.posted(header.id(queue), price)) }
+}
+
+/// Gives each queue a number of your own, or 0 for none. A snapshot that has one of them at another
+/// place is then refused. Call it after creating a controller, and before restoring it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_ids(
+    pricing: *mut Pricing,
+    ids: *const u32,
+    queues: usize,
+) -> PricingCode {
+    unsafe {
+        change(pricing, |_, kernel| kernel.set_ids(input(ids, queues)?).map_err(PricingCode::from))
     }
 }
 
@@ -299,7 +332,7 @@ pub unsafe extern "C" fn pricing_restore(
     }
 }
 
-/// As `pricing_restore`, but the controller keeps its own caps and holding cost.
+/// As `pricing_restore`, but the controller keeps its own caps, holding cost and aim.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_restore_keeping_settings(
     pricing: *mut Pricing,

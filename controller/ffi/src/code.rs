@@ -39,6 +39,11 @@ pub enum PricingCode {
     RailUnsupported = 28,
     Origin = 29,
     SnapshotTooOld = 30,
+    AimUnsupported = 31,
+    TooManyReturns = 32,
+    PostedPrice = 33,
+    RepeatedId = 34,
+    QueueMoved = 35,
 }
 
 impl From<Error> for PricingCode {
@@ -70,6 +75,11 @@ impl From<Error> for PricingCode {
             Error::RailUnsupported { .. } => Self::RailUnsupported,
             Error::Origin(_) => Self::Origin,
             Error::SnapshotTooOld => Self::SnapshotTooOld,
+            Error::AimUnsupported => Self::AimUnsupported,
+            Error::TooManyReturns(_) => Self::TooManyReturns,
+            Error::PostedPrice(_) => Self::PostedPrice,
+            Error::RepeatedId(_) => Self::RepeatedId,
+            Error::QueueMoved(_) => Self::QueueMoved,
             _ => Self::Setting,
         }
     }
@@ -139,6 +149,14 @@ pub extern "C" fn pricing_message(code: i32) -> *const c_char {
             PricingCode::SnapshotTooOld,
             c"a version 1 snapshot must be restored and saved again before it is carried over",
         ),
+        (
+            PricingCode::AimUnsupported,
+            c"only the adaptive policy can hold a margin or a commission",
+        ),
+        (PricingCode::TooManyReturns, c"a queue had more returns than arrivals"),
+        (PricingCode::PostedPrice, c"a posted price must be within 1e12 of zero"),
+        (PricingCode::RepeatedId, c"two queues have the same id"),
+        (PricingCode::QueueMoved, c"the snapshot has a queue's id at another place"),
     ];
     messages
         .iter()

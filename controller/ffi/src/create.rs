@@ -113,7 +113,7 @@ fn paper_settings(gamma: f32) -> PaperSettings {
     settings
 }
 
-/// Sets up the adaptive policy in `memory`, which has at least `pricing_bytes` bytes.
+/// Sets up the adaptive policy in `memory`, which is as large as `pricing_sizes` says.
 /// A queue unserved for `patience` slots comes first on its links; 0 is the default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_create_adaptive(

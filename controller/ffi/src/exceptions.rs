@@ -1,14 +1,13 @@
-//! Keeps floating-point exceptions from the host.
+//! Runs each call in the floating-point mode that Rust assumes, and keeps exceptions from the host.
 //!
-//! The kernel's own arithmetic raises none but inexact and underflow. A compiler may still divide in
-//! the unused lanes of a vector register, so on chips with vectors each call masks the exceptions,
-//! and puts the host's masks and flags back.
+//! A host may round another way, flush small numbers to zero, or trap on exceptions. The kernel's own
+//! arithmetic raises none but inexact and underflow, but a compiler may divide in the unused lanes
+//! of a vector register. So each call sets the default mode, and puts the host's mode and flags back.
 
-/// Runs `body` with every exception masked, and drops the flags that it raises.
 #[inline(always)]
 pub(crate) fn held<T>(body: impl FnOnce() -> T) -> T {
     let hosts = register::read();
-    register::write(register::masked(hosts));
+    register::write(register::DEFAULT);
     let result = apart(body);
     register::write(hosts);
     result
@@ -31,12 +30,10 @@ mod register {
         mxcsr
     }
 
-    pub(super) fn masked(mxcsr: u32) -> u32 {
-        mxcsr | 0x1f80
-    }
+    pub(super) const DEFAULT: u32 = 0x1f80;
 
     pub(super) fn write(mxcsr: u32) {
-        // SAFETY: the value is the host's own, or that with the masks that Rust assumes.
+        // SAFETY: the value is the host's own, or the one that Rust assumes.
         unsafe { asm!("ldmxcsr [{}]", in(reg) &raw const mxcsr, options(nostack)) };
     }
 }
@@ -55,19 +52,40 @@ mod register {
         [control, flags]
     }
 
-    pub(super) fn masked([control, flags]: [u64; 2]) -> [u64; 2] {
-        [control & !0x9f00, flags]
-    }
+    pub(super) const DEFAULT: [u64; 2] = [0; 2];
 
     pub(super) fn write([control, flags]: [u64; 2]) {
-        // SAFETY: the values are the host's own, or those with the traps off as Rust assumes.
+        // SAFETY: the values are the host's own, or those that Rust assumes.
         unsafe {
             asm!("msr fpcr, {}", "msr fpsr, {}", in(reg) control, in(reg) flags, options(nostack))
         };
     }
 }
 
-#[cfg(not(any(target_feature = "sse", all(target_arch = "aarch64", target_feature = "neon"))))]
+#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
+mod register {
+    use core::arch::asm;
+
+    pub(super) fn read() -> u32 {
+        let fpscr;
+        // SAFETY: it only reads.
+        unsafe { asm!("vmrs {}, fpscr", out(reg) fpscr, options(nostack)) };
+        fpscr
+    }
+
+    pub(super) const DEFAULT: u32 = 0;
+
+    pub(super) fn write(fpscr: u32) {
+        // SAFETY: the value is the host's own, or the one that Rust assumes.
+        unsafe { asm!("vmsr fpscr, {}", in(reg) fpscr, options(nostack)) };
+    }
+}
+
+#[cfg(not(any(
+    target_feature = "sse",
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "arm", target_abi = "eabihf")
+)))]
 mod register {
     #[derive(Clone, Copy)]
     pub(super) struct Untouched;
@@ -76,9 +94,7 @@ mod register {
         Untouched
     }
 
-    pub(super) fn masked(_: Untouched) -> Untouched {
-        Untouched
-    }
+    pub(super) const DEFAULT: Untouched = Untouched;
 
     pub(super) fn write(_: Untouched) {}
 }

@@ -1,14 +1,15 @@
 //! The header before a controller in the caller's memory, and the sizes of that memory.
 
-use controller::{Controller, Persist, QueueId};
+use controller::{AdaptiveController, Controller, Persist, QueueId};
 
-use crate::code::PricingCode;
+use crate::code::{PricingCode, coded};
 use crate::kernel::Kernel;
 use crate::pointers;
 
 /// A controller's memory must be aligned to this many bytes.
 pub const PRICING_ALIGN: usize = 8;
-/// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links.
+/// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These
+/// three never grow, so a later feature may need more. `pricing_sizes` says what this library needs.
 pub const PRICING_SMALL_BYTES: usize = 4096;
 /// The same, with up to 32 queues and 128 links.
 pub const PRICING_MEDIUM_BYTES: usize = 16384;
@@ -22,8 +23,8 @@ pub struct Pricing {
     magic: u64,
     /// Finds the controller, which follows this header. No address is kept, so the memory may be moved.
     find: unsafe fn(*mut Pricing) -> *mut dyn Kernel,
-    customers: usize,
-    pub(crate) links: usize,
+    customers: u32,
+    links: u32,
 }
 
 impl Pricing {
@@ -60,14 +61,18 @@ impl Pricing {
             handle.write(Self {
                 magic: MAGIC,
                 find: find::<Controller<P, Q, L>>,
-                customers,
-                links,
+                customers: customers as u32,
+                links: links as u32,
             });
         }
     }
 
+    pub(crate) fn links(&self) -> usize {
+        self.links as usize
+    }
+
     pub(crate) fn id(&self, queue: usize) -> QueueId {
-        queue.checked_sub(self.customers).map_or(QueueId::Customer(queue), QueueId::Server)
+        queue.checked_sub(self.customers as usize).map_or(QueueId::Customer(queue), QueueId::Server)
     }
 }
 
@@ -85,8 +90,34 @@ pub(crate) const fn bytes_for(queues: usize, links: usize) -> usize {
     }
 }
 
-/// The bytes for a controller of this market, or for its snapshot. 0 if the market is too large.
+/// The one of the three sizes above that holds this market. 0 if the market is too large.
 #[unsafe(no_mangle)]
 pub extern "C" fn pricing_bytes(queues: usize, links: usize) -> usize {
     bytes_for(queues, links)
+}
+
+/// Writes the bytes that this library needs, with all of its features, for a controller of this
+/// market and for its snapshot. They may differ from release to release.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_sizes(
+    queues: usize,
+    links: usize,
+    memory_bytes: *mut usize,
+    snapshot_bytes: *mut usize,
+) -> PricingCode {
+    coded(|| {
+        // The adaptive policy's is the largest.
+        let snapshot = match bytes_for(queues, links) {
+            0 => return Err(PricingCode::TooLarge),
+            PRICING_SMALL_BYTES => AdaptiveController::<8, 16>::SNAPSHOT_BYTES,
+            PRICING_MEDIUM_BYTES => AdaptiveController::<32, 128>::SNAPSHOT_BYTES,
+            _ => AdaptiveController::<128, 512>::SNAPSHOT_BYTES,
+        };
+        pointers::check(snapshot_bytes, 1)?;
+        // SAFETY: `output` checks each pointer.
+        unsafe {
+            pointers::output(memory_bytes, bytes_for(queues, links))?;
+            pointers::output(snapshot_bytes, snapshot)
+        }
+    })
 }

@@ -1,7 +1,8 @@
 //! One interface over every policy and capacity, which C cannot be generic over.
 
 use controller::{
-    Control, Controller, Error, LinkStatus, Matches, Persist, QueueId, QueueStatus, Quotes, Status,
+    Aim, Control, Controller, Error, LinkStatus, Matches, Persist, QueueId, QueueStatus, Quotes,
+    Status,
 };
 
 macro_rules! forward {
@@ -34,6 +35,10 @@ forward! {
     change {
         step(arrivals: &[u32]) -> Result<Matches<'_>, Error>;
         observe(arrivals: &[u32], waiting: &[u32]) -> Result<(), Error>;
+        returned(queue: QueueId, count: u32) -> Result<(), Error>;
+        posted(queue: QueueId, price: f32) -> Result<(), Error>;
+        set_aim(aim: Aim) -> Result<(), Error>;
+        set_ids(ids: &[u32]) -> Result<(), Error>;
         cancel(queue: QueueId, count: u32) -> Result<(), Error>;
         set_waiting(queue: QueueId, length: u32) -> Result<(), Error>;
         skip(slots: u64) -> Result<(), Error>;

@@ -13,6 +13,7 @@ mod create;
 mod exceptions;
 mod handle;
 mod kernel;
+mod margin;
 mod pointers;
 mod types;
 
