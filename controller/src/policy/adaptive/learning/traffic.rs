@@ -67,7 +67,11 @@ impl Traffic {
         price: f32,
     ) -> [(u32, f32); 2] {
         let (new, old) = (after.min(arrived), after.saturating_sub(arrived).min(before));
-        let served = [(before - old, self.waiting_price), (arrived - new, price)];
+        // The prices in a line are taken to run evenly from its front to the one taken now.
+        let slope = (price - self.waiting_price) / (before as f32 + 1.0);
+        let served =
+            [(before - old, self.waiting_price - slope * old as f32), (arrived - new, price)];
+        self.waiting_price += slope * (before - old) as f32;
         if new > 0 {
             self.waiting_price += (price - self.waiting_price) * (new as f32 / (new + old) as f32);
         }
