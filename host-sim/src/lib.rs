@@ -19,6 +19,7 @@
 mod baseline;
 mod cli;
 mod clock;
+mod draft;
 mod engine;
 mod experiment;
 mod fluid;

@@ -1,9 +1,16 @@
 //! What platforms run today: prices that rise in step with a shortage of servers.
 
+use controller::Aim;
 use serde::Serialize;
 
 use super::Baseline;
+use crate::engine::{Ledger, Point};
 use crate::scenario::Scenario;
+
+/// The slots of usual trade over which the fare base makes good a shortfall in the margin.
+const REPAYMENT_SLOTS: f64 = 300.0;
+/// So small that the price is the closing price, and yet the queue is open.
+const AJAR: f32 = 1e-12;
 
 /// A price is its start price times (base + gain x shortage).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -25,37 +32,83 @@ impl SurgeRule {
     }
 }
 
-/// It may offer the closing price, so its controller must have every queue always open.
+/// It never closes a queue.
 #[derive(Clone, Debug)]
-pub struct Surge {
+pub struct Surge<'a> {
     partners: Vec<Vec<usize>>,
-    /// By queue: the openness with nobody waiting, and its fall for each party by which the queue
-    /// is longer than its partners.
-    lines: Vec<[f64; 2]>,
+    lines: Vec<Line>,
+    holder: Option<Holder<'a>>,
+    /// What holding the margin has added to the fare base.
+    lift: f64,
 }
 
-impl Surge {
-    pub fn new(scenario: &Scenario, rule: SurgeRule) -> Self {
-        let lines = scenario.queues.iter().map(|queue| {
-            let (start, range) = (queue.start_price.unwrap_or_default(), queue.range);
-            let (base, gain) = if range.is_customer {
-                (rule.fare_base, rule.fare_gain)
-            } else {
-                (rule.pay_base, rule.pay_gain)
+/// A queue's openness with nobody waiting, its fall for each party by which the queue is longer
+/// than its partners, and its fall for each unit of the fare base.
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    resting: f64,
+    for_a_party: f64,
+    for_a_lift: f64,
+}
+
+/// Moves the fare base to hold a margin, by the simulator's true books.
+#[derive(Clone, Copy, Debug)]
+struct Holder<'a> {
+    aim: Aim,
+    ledger: &'a Ledger,
+    last: Point,
+    /// The mean fare at a base of 1, and the lifts that put every fare at an end of its range.
+    fare: f64,
+    lifts: [f64; 2],
+}
+
+impl<'a> Surge<'a> {
+    /// The rule's bases multiply these `prices`.
+    pub fn new(scenario: &Scenario, rule: SurgeRule, prices: &[f64]) -> Self {
+        let lines = scenario.queues.iter().zip(prices).map(|(queue, price)| {
+            let (range, unit) = (queue.range, price / queue.range.width());
+            let (base, gain, for_a_lift) = match range.is_customer {
+                true => (rule.fare_base, rule.fare_gain, unit),
+                false => (rule.pay_base, rule.pay_gain, 0.0),
             };
-            [range.openness(start * base), start * gain / range.width()]
+            Line { resting: range.openness(price * base), for_a_party: unit * gain, for_a_lift }
         });
-        Self { partners: scenario.partners(), lines: lines.collect() }
+        Self { partners: scenario.partners(), lines: lines.collect(), holder: None, lift: 0.0 }
+    }
+
+    /// `fare` is the mean of the customers' prices.
+    pub fn holding(self, aim: Aim, ledger: &'a Ledger, fare: f64) -> Self {
+        let lifted = self.lines.iter().filter(|line| line.for_a_lift > 0.0);
+        let lifts = lifted.fold([0.0, 0.0], |[least, most]: [f64; 2], line| {
+            [
+                least.min((line.resting - 1.0) / line.for_a_lift),
+                most.max(line.resting / line.for_a_lift),
+            ]
+        });
+        // A shortage moves fares too, so the base may need to go past an end.
+        let lifts = [lifts[0] - 1.0, lifts[1] + 1.0];
+        Self { holder: Some(Holder { aim, ledger, last: Point::default(), fare, lifts }), ..self }
     }
 }
 
-impl Baseline for Surge {
+impl Baseline for Surge<'_> {
+    fn advance(&mut self, _slots: u64, _arrivals: &[u32]) {
+        let Some(holder) = &mut self.holder else { return };
+        let Some(now) = holder.ledger.take() else { return };
+        let last = std::mem::replace(&mut holder.last, now);
+        let excess = now.excess(holder.aim) - last.excess(holder.aim);
+        let usual = REPAYMENT_SLOTS * now.trips as f64 / now.slots as f64;
+        let trips = usual + (now.trips - last.trips) as f64 + 1.0;
+        self.lift =
+            (self.lift - excess / (trips * holder.fare)).clamp(holder.lifts[0], holder.lifts[1]);
+    }
+
     fn offer(&mut self, _slot: u64, waiting: &[u32], openness: &mut [f32]) {
-        for (queue, ([resting, fall], partners)) in
-            self.lines.iter().zip(&self.partners).enumerate()
-        {
+        for (queue, (line, partners)) in self.lines.iter().zip(&self.partners).enumerate() {
             let theirs: i64 = partners.iter().map(|&partner| i64::from(waiting[partner])).sum();
-            openness[queue] = (resting - fall * (i64::from(waiting[queue]) - theirs) as f64) as f32;
+            let lead = (i64::from(waiting[queue]) - theirs) as f64;
+            let wanted = line.resting - line.for_a_party * lead - line.for_a_lift * self.lift;
+            openness[queue] = (wanted as f32).max(AJAR);
         }
     }
 }
@@ -67,12 +120,8 @@ mod tests {
     #[test]
     fn both_prices_rise_with_a_shortage_of_servers() {
         let scenario = Scenario::load("street".as_ref()).unwrap();
-        let mut openness = [0.0; 2];
-        Surge::new(&scenario, SurgeRule::of([1.2, 0.8, 0.01, 0.02])).offer(
-            0,
-            &[7, 2],
-            &mut openness,
-        );
+        let (rule, mut openness) = (SurgeRule::of([1.2, 0.8, 0.01, 0.02]), [0.0; 2]);
+        Surge::new(&scenario, rule, &scenario.start_prices()).offer(0, &[7, 2], &mut openness);
         let prices = [0, 1].map(|queue| scenario.queues[queue].range.price(openness[queue].into()));
         assert!((prices[0] - 18.0 * 1.25).abs() < 1e-5 && (prices[1] - 11.0 * 0.9).abs() < 1e-5);
     }

@@ -51,6 +51,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
         self.control.offer(slot, openness);
     }
 
+    fn holds_margins(&self) -> bool {
+        self.control.holds_margins()
+    }
+
     fn cancel(&mut self, queue: usize, count: u32) {
         self.control.cancel(queue, count);
     }

@@ -74,8 +74,9 @@ fn as_text(world: &World, assumptions: &[Assumption]) -> Result<String> {
         format!("{}: fluid optimum {profit} a slot{when}\n", scenario.name)
     } else {
         format!(
-            "{}: its rates move, so no optimum is defined. At their averages the best plan earns {profit} a slot{when}\n",
-            scenario.name
+            "{}: {}, so no optimum is defined. At its average rates and a free margin, the best plan earns {profit} a slot{when}\n",
+            scenario.name,
+            scenario.why_no_optimum().unwrap_or_default()
         )
     };
     let mut queues = Table::new(&["queue", "side", "best price", "rate"], 2);

@@ -7,7 +7,8 @@ use clap::Args;
 use serde_json::json;
 
 use super::{Console, values};
-use crate::log::{self, Hints};
+use crate::draft::draft;
+use crate::log::Hints;
 use crate::output::table::Table;
 use crate::scenario::{BUILT_IN, Scenario, built_in, random_field_market, random_market};
 
@@ -21,6 +22,9 @@ pub(super) struct MarketsArgs {
     /// With --random: draw a market as platforms meet them, with rails, delays, bursts and impatience
     #[arg(long, requires = "random")]
     field: bool,
+    /// With --random: as --field, and with a fleet that returns, habits, switching and today's margin
+    #[arg(long, requires = "random")]
+    memory: bool,
     /// Print a market file that replays this log of trips
     #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["name", "random"])]
     from_log: Option<PathBuf>,
@@ -34,14 +38,17 @@ pub(super) struct MarketsArgs {
 pub(super) fn markets(args: &MarketsArgs, console: &mut Console<'_>) -> Result<()> {
     let chosen = match (&args.name, args.random, &args.from_log) {
         (Some(name), ..) => Some((name.clone(), built_in(name)?.to_owned())),
-        (_, Some(seed), _) if args.field => {
-            Some((format!("random-field-{seed}"), random_field_market(seed)?))
+        (_, Some(seed), _) if args.field || args.memory => {
+            let kind = if args.memory { "memory" } else { "field" };
+            Some((format!("random-{kind}-{seed}"), random_field_market(seed, args.memory)?))
         }
         (_, Some(seed), _) => Some((format!("random-{seed}"), random_market(seed)?)),
-        (.., Some(path)) => Some((
-            path.file_stem().unwrap_or_default().display().to_string(),
-            log::draft(path, &args.hints)?,
-        )),
+        (.., Some(path)) => {
+            let draft = draft(path, &args.hints)?;
+            draft.notes.iter().for_each(|note| console.note(note));
+            draft.warnings.iter().for_each(|warning| console.warn(warning));
+            Some((path.file_stem().unwrap_or_default().display().to_string(), draft.file))
+        }
         _ => None,
     };
     if let Some((name, file)) = chosen {

@@ -51,6 +51,8 @@ enum Command {
 struct Console<'a> {
     /// The command line, as it would be typed.
     command: String,
+    /// Every warning so far, for a report to repeat.
+    warnings: Vec<String>,
     results: &'a mut (dyn Write + Send),
     messages: &'a mut (dyn Write + Send),
 }
@@ -75,6 +77,7 @@ impl Console<'_> {
 
     fn warn(&mut self, text: impl Display) {
         self.say(format_args!("warning: {text}"));
+        self.warnings.push(text.to_string());
     }
 
     fn note(&mut self, text: impl Display) {
@@ -98,7 +101,12 @@ pub fn main(
     stderr: &mut (dyn Write + Send),
 ) -> u8 {
     let words: Vec<OsString> = words.into_iter().map(Into::into).collect();
-    let mut console = Console { command: as_typed(&words), results: stdout, messages: stderr };
+    let mut console = Console {
+        command: as_typed(&words),
+        warnings: Vec::new(),
+        results: stdout,
+        messages: stderr,
+    };
     let done = match Cli::try_parse_from(&words) {
         Ok(cli) => dispatch(&cli, &mut console),
         Err(error) if error.use_stderr() => {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, ValueEnum};
-use controller::{MAX_WAITING, PaperSettings};
+use controller::{Aim, MAX_WAITING, PaperSettings};
 use serde::Serialize;
 
 use super::Console;
-use super::values::{self, Amount};
+use super::values::{self, Amount, Margin};
 use crate::experiment::{Experiment, PolicyKind};
 use crate::fluid::World;
 use crate::output::number;
@@ -46,6 +46,12 @@ pub(super) struct Options {
     /// The cost of one party waiting one slot [default: the market's]
     #[arg(long, value_name = "W", value_parser = values::number)]
     pub(super) holding_cost: Option<f64>,
+    /// The mean of fare less pay to hold, or a range to search such as 7..28, or free [default: the market's]
+    #[arg(long, value_name = "M", allow_hyphen_values = true, value_parser = Margin::parse)]
+    pub(super) margin: Option<Margin>,
+    /// The share of the fares to keep, such as 0.25
+    #[arg(long, value_name = "SHARE", conflicts_with = "margin", value_parser = values::number)]
+    pub(super) commission: Option<f64>,
     /// The paper's trade-off: more gives less regret and longer queues [default: 1/6]
     #[arg(long, value_name = "G", value_parser = values::number)]
     pub(super) gamma: Option<f64>,
@@ -75,13 +81,35 @@ impl LeftOut {
     }
 }
 
-impl fmt::Display for LeftOut {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "left out {}: {}", self.policy, self.reason)
-    }
+/// One line for each reason.
+pub(super) fn in_words(left_out: &[LeftOut]) -> Vec<String> {
+    let is_for_the_paper =
+        |entry: &&LeftOut| !entry.kind.is_todays() && entry.kind != PolicyKind::Adaptive;
+    let are_all_out = left_out.iter().filter(is_for_the_paper).count() > 2
+        && left_out.iter().any(|entry| entry.kind.is_papers());
+    let reason = |entry: &LeftOut| match are_all_out && is_for_the_paper(&entry) {
+        true => "they are for the paper's simpler markets".to_owned(),
+        false => entry.reason.clone(),
+    };
+    let line = |alike: &[LeftOut]| {
+        format!("left out {}: {}", listed(alike.iter().map(|entry| entry.kind)), reason(&alike[0]))
+    };
+    left_out.chunk_by(|a, b| reason(a) == reason(b)).map(line).collect()
 }
 
 impl Options {
+    /// The market with the aim that the flags give it.
+    pub(super) fn aimed(&self, mut scenario: Scenario) -> Result<Scenario> {
+        scenario.aim = match (self.margin, self.commission) {
+            (_, Some(share)) => Aim::Commission(share as f32),
+            (Some(Margin::Free), _) => Aim::Profit,
+            (Some(Margin::Held(margin)), _) => Aim::Margin(margin as f32),
+            (Some(Margin::Within(range)), _) => scenario.search(range)?,
+            (None, None) => scenario.aim,
+        };
+        Ok(scenario)
+    }
+
     /// The policies that suit all of these markets, and the reason for each that is left out.
     pub(super) fn policies(
         &self,
@@ -141,14 +169,10 @@ impl Options {
         let (horizon, runs, seed) = (self.horizon(&scenario)?, self.runs, self.seed);
         let (world, tuning) = (Arc::new(World::new(scenario)), self.tuning(horizon)?);
         let shared = Experiment {
-            world,
-            policy: policies[0],
             tuning,
-            rule: None,
-            horizon,
-            runs,
             seed,
             traced,
+            ..Experiment::plain(world, policies[0], horizon, runs)
         };
         shared.check()?;
         Ok(policies.iter().map(|&policy| Experiment { policy, ..shared.clone() }).collect())

@@ -95,6 +95,7 @@ impl Files {
         let Some(destination) = &self.report else { return Ok(()) };
         let mut page = page()?;
         page.command.clone_from(&console.command);
+        page.warnings.clone_from(&console.warnings);
         destination.write(page.to_string().as_bytes(), console)
     }
 }

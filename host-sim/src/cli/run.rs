@@ -6,8 +6,9 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::Console;
-use super::options::{LeftOut, Options};
+use super::options::{self, LeftOut, Options};
 use super::outputs::Outputs;
+use crate::output::replay::Likeness;
 use crate::output::results::Results;
 use crate::output::{csv, json};
 use crate::{experiment, report};
@@ -23,7 +24,7 @@ pub(super) struct RunArgs {
 }
 
 pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
-    let scenario = console.load(&args.market)?;
+    let scenario = args.options.aimed(console.load(&args.market)?)?;
     let files = args.outputs.claim(Some((&args.market, &scenario)))?;
     let (policies, mut left_out) = args.options.policies(&[&scenario])?;
     let experiments =
@@ -40,7 +41,11 @@ pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
             Err(error) => return Err(error),
         }
     }
-    left_out.iter().for_each(|reason| console.note(reason));
+    options::in_words(&left_out).iter().for_each(|line| console.note(line));
+    Likeness::of(&outcomes)
+        .and_then(|likeness| likeness.warning())
+        .iter()
+        .for_each(|warning| console.warn(warning));
     ensure!(!outcomes.is_empty(), "no policy could run");
     if args.outputs.json {
         let mut value = json::comparison(&outcomes);
@@ -56,6 +61,6 @@ pub(super) fn run(args: &RunArgs, console: &mut Console<'_>) -> Result<()> {
     files.write(
         console,
         || csv::series(&outcomes.iter().map(|outcome| (outcome, None)).collect::<Vec<_>>()),
-        || report::comparison(&outcomes, left_out.iter().map(ToString::to_string).collect()),
+        || report::comparison(&outcomes, options::in_words(&left_out)),
     )
 }

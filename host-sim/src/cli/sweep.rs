@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use controller::Aim;
 use serde_json::{Value, json};
 
 use super::Console;
-use super::options::Options;
+use super::options::{self, Options};
 use super::outputs::Outputs;
 use super::values::{self, Amount};
 use crate::output::results::Results;
@@ -19,7 +20,9 @@ use crate::words::{listed, quoted, suggestion};
 use crate::{experiment, report};
 
 /// What can be varied, besides the policies' settings.
-const OF_THE_MARKET: [&str; 11] = [
+const OF_THE_MARKET: [&str; 13] = [
+    "margin",
+    "commission",
     "holding_cost",
     "max_queue",
     "cap",
@@ -37,7 +40,7 @@ const OF_THE_MARKET: [&str; 11] = [
 pub(super) struct SweepArgs {
     /// A market file, or a built-in market's name
     market: PathBuf,
-    /// elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
+    /// margin, commission, elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
     #[arg(long, value_name = "NAME", value_parser = values::setting)]
     vary: String,
     /// Its values, such as 0.5,1,2 or 1/12,1/6 or 1m,5m
@@ -75,6 +78,8 @@ impl SweepArgs {
                 options.horizon =
                     Some(Amount::Number(values::whole(value, 1, MAX_DURATION)? as f64))
             }
+            "margin" => scenario.aim = Aim::Margin(value as f32),
+            "commission" => scenario.aim = Aim::Commission(value as f32),
             "match_value" => scenario.match_value = value,
             "hold" => scenario.hold = values::whole(value, 1, u32::MAX.into())? as u32,
             "max_change" => queues.for_each(|queue| queue.max_change = unless_zero),
@@ -144,7 +149,7 @@ pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
         quoted(&args.vary),
         suggestion(&args.vary, names())
     );
-    let scenario = console.load(&args.market)?;
+    let scenario = args.options.aimed(console.load(&args.market)?)?;
     let files = args.outputs.claim(Some((&args.market, &scenario)))?;
     let values = args.values(&scenario)?;
     let at = |value: f64| format!("{} = {value}", args.vary);
@@ -159,7 +164,7 @@ pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
         experiments
             .extend(options.experiments(scenario, &policies, traced).with_context(|| at(value))?);
     }
-    left_out.iter().for_each(|reason| console.note(reason));
+    options::in_words(&left_out).iter().for_each(|line| console.note(line));
     args.options.warn(&scenario, &experiments, console);
     let outcomes = experiment::run_with_bar(&experiments).into_iter().collect::<Result<_>>()?;
     let sweep = Sweep::of(&args.vary, &values, outcomes);

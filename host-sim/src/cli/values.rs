@@ -80,6 +80,28 @@ impl Amount {
     }
 }
 
+/// What `--margin` asks for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Margin {
+    Free,
+    Held(f64),
+    Within([f64; 2]),
+}
+
+impl Margin {
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let parsed = match text.split_once("..") {
+            _ if text.trim().eq_ignore_ascii_case("free") => Some(Self::Free),
+            Some((lowest, highest)) => number(lowest)
+                .ok()
+                .zip(number(highest).ok())
+                .map(|range| Self::Within(range.into())),
+            None => number(text).ok().map(Self::Held),
+        };
+        parsed.context("expected a number such as 7, a range such as 7..28, or free")
+    }
+}
+
 /// A setting's name, which may be typed like a flag.
 pub(super) fn setting(text: &str) -> Result<String> {
     Ok(text.trim().to_lowercase().replace('-', "_"))

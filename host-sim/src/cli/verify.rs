@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use serde_json::json;
 
-use super::options::Options;
+use super::options::{self, Options};
 use super::outputs::Outputs;
 use super::{Console, FAILED, SUCCESS};
 use crate::experiment::PolicyKind;
@@ -22,7 +22,7 @@ const LEAST_RUNS: u64 = 10;
 
 #[derive(Args, Debug)]
 #[command(group = clap::ArgGroup::new("for_a_market").multiple(true).requires("market")
-    .args(["policy", "horizon", "runs", "holding_cost", "gamma", "max_queue", "preset"]))]
+    .args(["policy", "horizon", "runs", "holding_cost", "margin", "commission", "gamma", "max_queue", "preset"]))]
 pub(super) struct VerifyArgs {
     /// Check the bounds that apply on this market, in place of the paper's claims
     market: Option<PathBuf>,
@@ -33,7 +33,11 @@ pub(super) struct VerifyArgs {
 }
 
 pub(super) fn verify(args: &VerifyArgs, console: &mut Console<'_>) -> Result<u8> {
-    let scenario = args.market.as_deref().map(|market| console.load(market)).transpose()?;
+    let scenario = args
+        .market
+        .as_deref()
+        .map(|market| args.options.aimed(console.load(market)?))
+        .transpose()?;
     let files = args.outputs.claim(args.market.as_deref().zip(scenario.as_ref()))?;
     let found = match &scenario {
         Some(scenario) => of_market(scenario, args, console)?,
@@ -67,13 +71,14 @@ fn of_market(
 ) -> Result<Verification> {
     let options = &args.options;
     ensure!(options.runs >= LEAST_RUNS, "verify needs at least {LEAST_RUNS} runs");
-    let (mut policies, left_out) = options.policies(&[scenario])?;
+    let (mut policies, mut left_out) = options.policies(&[scenario])?;
     policies.retain(|policy| !options.policy.is_empty() || policy.is_kernels());
     // It is the same learner without the nudge, which the nudge is measured against.
     if policies.contains(&PolicyKind::Probabilistic) && !policies.contains(&PolicyKind::Threshold) {
         policies.push(PolicyKind::Threshold);
     }
-    left_out.iter().filter(|entry| entry.kind.is_kernels()).for_each(|reason| console.note(reason));
+    left_out.retain(|entry| entry.kind.is_kernels());
+    options::in_words(&left_out).iter().for_each(|line| console.note(line));
     let experiments = options.experiments(scenario, &policies, args.outputs.report.is_some())?;
     let reads_growth = policies.iter().any(|policy| policy.is_papers());
     ensure!(

@@ -1,6 +1,6 @@
 //! One queue's parties, from taking a price to leaving, and the money that they bring.
 //!
-//! Money moves at a match. So it is the prices of all who took one, less those of the parties who
+//! Money moves at a match. So it is the prices of all who took one or came back, less those of the parties who
 //! are on their way, waiting or gone.
 
 use super::delay::Road;
@@ -14,6 +14,8 @@ use crate::scenario::Habits;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Account {
     pub takers: Tally,
+    /// Servers who rejoined after a job.
+    pub returned: Tally,
     pub on_their_way: Tally,
     pub waiting: Tally,
     pub gone: Tally,
@@ -29,13 +31,13 @@ pub struct Account {
 
 impl Account {
     pub fn joined(&self) -> u64 {
-        self.takers.count - self.on_their_way.count
+        self.takers.count + self.returned.count - self.on_their_way.count
     }
 
     pub fn matched(&self) -> Tally {
         Tally {
             count: self.joined() - self.waiting.count - self.gone.count,
-            money: self.takers.money
+            money: self.takers.money + self.returned.money
                 - self.on_their_way.money
                 - self.waiting.money
                 - self.gone.money,
@@ -49,13 +51,14 @@ pub(super) struct Books {
     road: Option<Road>,
     line: Line,
     patience: Option<Patience>,
+    has_fleet: bool,
     last_price: Option<f32>,
     /// A price near those that are posted. At the marginal price, `luck` is most of a run's noise.
     pub(super) reference: f32,
 }
 
 impl Books {
-    pub(super) fn new(habits: &Habits, queue: usize, seed: u64) -> Self {
+    pub(super) fn new(habits: &Habits, has_fleet: bool, queue: usize, seed: u64) -> Self {
         let stream = |purpose| Stream::new(seed, queue, purpose);
         Self {
             account: Account::default(),
@@ -64,6 +67,7 @@ impl Books {
             patience: habits
                 .gives_up_after
                 .map(|slots| Patience::new(slots, stream(Purpose::GivingUp))),
+            has_fleet,
             last_price: None,
             reference: 0.0,
         }
@@ -73,7 +77,7 @@ impl Books {
     /// finds them on the tape. Otherwise the line must be followed slot by slot.
     #[inline]
     fn follows_each_slot(&self) -> bool {
-        self.road.is_some() || self.patience.is_some()
+        self.road.is_some() || self.patience.is_some() || self.has_fleet
     }
 
     /// Takes a slot's takers, and returns how many join in it.
@@ -87,6 +91,19 @@ impl Books {
             self.line.join(joining);
         }
         joining.count
+    }
+
+    /// Takes servers who are back from a job.
+    #[inline]
+    pub(super) fn rejoin(&mut self, servers: Cohort) {
+        self.account.returned.add(servers);
+        self.line.join(servers);
+    }
+
+    /// How many were matched, if that left so many `waiting`. It holds only where there is a fleet.
+    #[inline]
+    pub(super) fn served(&self, waiting: u32) -> u32 {
+        self.line.length.saturating_sub(waiting.into()) as u32
     }
 
     /// Takes the length that matching left, and returns how many then give up.
@@ -149,12 +166,17 @@ mod tests {
                 gives_up_after: dice.bool().then(|| 1.0 + 20.0 * dice.f64()),
                 ..Habits::default()
             };
-            let (mut books, mut tape) = (Books::new(&habits, 0, seed), Tape::BLANK);
+            let (mut books, mut tape) = (Books::new(&habits, seed % 2 == 0, 0, seed), Tape::BLANK);
             let (mut takers, mut matched, mut waiting, mut gone) = (0, 0, 0, 0);
             for _ in 0..300 {
                 let count = dice.u32(..6);
                 (tape.takers[0], tape.prices[0]) = (count, 3.0);
                 waiting += books.admit(Cohort { count, price: 3.0 });
+                if seed % 2 == 0 {
+                    let count = dice.u32(..3);
+                    books.rejoin(Cohort { count, price: 3.0 });
+                    (takers, waiting) = (takers + u64::from(count), waiting + count);
+                }
                 let served = dice.u32(..=waiting.min(5));
                 waiting -= served;
                 let leavers = books.settle(waiting);

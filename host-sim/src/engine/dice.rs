@@ -40,6 +40,7 @@ pub(super) enum Purpose {
     Requests,
     Delay,
     GivingUp,
+    Returns,
 }
 
 impl Stream {
@@ -58,6 +59,13 @@ impl Stream {
 
     pub(super) fn binomial(&mut self, count: u32, chance: f64) -> u32 {
         Binomial::new(count.into(), chance).map_or(0, |counts| counts.sample(&mut self.0) as u32)
+    }
+
+    /// As `binomial`, by a draw for each.
+    #[inline]
+    pub(super) fn one_by_one(&mut self, count: u32, chance: f64) -> u32 {
+        let threshold = (chance * (1u64 << 32) as f64) as u64;
+        (0..count).map(|_| u32::from(u64::from(self.0.next_u32()) < threshold)).sum()
     }
 
     /// Puts each of `count` parties in one of `places`, all equally likely. `add` hears of a place

@@ -1,6 +1,6 @@
 //! One interface over every policy and capacity, so that the engine is compiled once.
 
-use controller::{Controller, Error, Policy, QueueId, QueueStatus, Quotes};
+use controller::{Controller, Error, Policy, QueueId, QueueStatus, Quotes, Status};
 
 use super::dice;
 use super::takers::Straight;
@@ -12,10 +12,12 @@ const PLAIN_CAPACITY: usize = 6;
 pub trait Kernel {
     fn poll(&self) -> Quotes<'_>;
     fn waiting(&self) -> &[u32];
+    fn status(&self) -> Status;
     fn queue_status(&self, queue: QueueId) -> Result<QueueStatus, Error>;
     /// Gives the pairs matched on each link.
     fn step(&mut self, arrivals: &[u32]) -> Result<&[u32], Error>;
     fn cancel_each(&mut self, counts: &[u32]) -> Result<(), Error>;
+    fn returned(&mut self, queue: QueueId, count: u32) -> Result<(), Error>;
 
     /// Plays a stretch of single arrivals on straight lines, and writes down its prices, takers and
     /// lengths. It plays nothing and returns false unless the market is small and fills the capacity.
@@ -36,6 +38,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Kernel for Controller<P, Q
         self.waiting()
     }
 
+    fn status(&self) -> Status {
+        self.status()
+    }
+
     fn queue_status(&self, queue: QueueId) -> Result<QueueStatus, Error> {
         self.queue_status(queue)
     }
@@ -46,6 +52,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Kernel for Controller<P, Q
 
     fn cancel_each(&mut self, counts: &[u32]) -> Result<(), Error> {
         self.cancel_each(counts)
+    }
+
+    fn returned(&mut self, queue: QueueId, count: u32) -> Result<(), Error> {
+        self.returned(queue, count)
     }
 
     fn play_plain(
@@ -60,7 +70,8 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Kernel for Controller<P, Q
         // With a fixed count the compiler unrolls and vectorises every loop over the queues.
         let (curves, tapes): ([Straight; Q], _) =
             (std::array::from_fn(|queue| curves[queue]), &mut tapes[..Q]);
-        for (slot, words) in (0..tapes[0].prices.len()).zip(words.as_chunks::<Q>().0) {
+        let words = words.as_chunks::<Q>().0;
+        for (slot, words) in words[..words.len().min(tapes[0].prices.len())].iter().enumerate() {
             let (prices, waiting) = (&self.poll().prices()[..Q], &self.waiting()[..Q]);
             let takers: [u32; Q] = std::array::from_fn(|queue| {
                 dice::bernoulli(words[queue], curves[queue].rate(prices[queue]))

@@ -4,12 +4,13 @@ use super::dice::Stream;
 use crate::scenario::Wander;
 
 /// A daily profile: straight lines between evenly spaced factors, the last to the first.
+/// The time runs from 0 to 1.
 #[inline]
-pub(super) fn profile(factors: &[f64], period: u64, slot: u64) -> f64 {
-    let position = (slot % period) as f64 / period as f64 * factors.len() as f64;
-    let before = (position as usize).min(factors.len() - 1);
+pub(super) fn profile(factors: &[f64], time_of_day: f64) -> f64 {
+    let position = time_of_day * f64::from(factors.len() as u32);
+    let before = (position as u32 as usize).min(factors.len() - 1);
     let after = if before + 1 == factors.len() { 0 } else { before + 1 };
-    factors[before] + (factors[after] - factors[before]) * (position - before as f64)
+    factors[before] + (factors[after] - factors[before]) * (position - f64::from(before as u32))
 }
 
 /// A factor whose mean is 1, and whose logarithm wanders about its own mean.
@@ -33,7 +34,7 @@ impl Wandering {
     /// This slot's factor. The next call gives the next slot's.
     #[inline]
     pub(super) fn advance(&mut self) -> f64 {
-        let factor = (self.offset - self.half_variance).exp();
+        let factor = ((self.offset - self.half_variance) as f32).exp().into();
         self.offset = self.kept * self.offset + self.step * self.stream.normal();
         factor
     }
@@ -48,7 +49,7 @@ mod tests {
     #[test]
     fn a_profile_joins_its_factors_and_wraps_around() {
         assert_eq!(
-            [0, 2, 4, 7, 8, 10].map(|slot| profile(&[1.0, 3.0], 8, slot)),
+            [0, 2, 4, 7, 8, 10].map(|slot| profile(&[1.0, 3.0], f64::from(slot % 8) / 8.0)),
             [1.0, 2.0, 3.0, 1.5, 1.0, 2.0]
         );
     }

@@ -1,5 +1,9 @@
 //! What one run leaves behind.
 
+use std::cell::Cell;
+
+use controller::{Aim, MarginStatus};
+
 use super::books::Account;
 use super::trace::Trace;
 
@@ -10,6 +14,9 @@ pub struct Point {
     /// What matched customers paid and the matches were worth, less what matched servers were paid.
     pub money: f64,
     pub trips: u64,
+    /// What matched customers paid, and what matched servers were paid.
+    pub fares: f64,
+    pub pay: f64,
     /// Slots spent waiting, by all parties together.
     pub waited: f64,
     /// The fluid optimum's profit, and how far short of it the money is once luck is taken out.
@@ -18,7 +25,28 @@ pub struct Point {
     pub regret: f64,
 }
 
+/// Where the engine leaves its latest totals, for a baseline that holds a margin by the true books.
+pub type Ledger = Cell<Option<Point>>;
+
 impl Point {
+    pub fn margin(&self) -> f64 {
+        (self.fares - self.pay) / self.trips.max(1) as f64
+    }
+
+    pub fn commission(&self) -> f64 {
+        if self.fares == 0.0 { 0.0 } else { 1.0 - self.pay / self.fares }
+    }
+
+    /// The money that has been kept beyond a margin or a commission.
+    pub fn excess(&self, aim: Aim) -> f64 {
+        let due = match aim {
+            Aim::Margin(margin) => f64::from(margin) * self.trips as f64,
+            Aim::Commission(share) => f64::from(share) * self.fares,
+            _ => 0.0,
+        };
+        self.fares - self.pay - due
+    }
+
     pub fn avg_queue(&self) -> f64 {
         self.waited / self.slots as f64
     }
@@ -41,6 +69,8 @@ pub struct Run {
     pub longest: u32,
     /// The most by which a queue ever passed its cap.
     pub over_cap: u32,
+    /// What the kernel made of its margin in the end.
+    pub margin: Option<MarginStatus>,
     pub trace: Option<Trace>,
 }
 

@@ -4,6 +4,7 @@ use controller::{ArrivalKind, Quote};
 
 use super::dice::{self, Purpose, Stream};
 use super::level::{self, Wandering};
+use super::memory::Usual;
 use crate::log::Requests;
 use crate::scenario::{QueueSpec, Scenario, Shape};
 
@@ -33,16 +34,11 @@ pub(super) struct Takers<'a> {
     pub(super) straight: Option<Straight>,
     wandering: Option<Wandering>,
     replay: Option<Replay<'a>>,
+    usual: Option<Usual>,
     /// The last price, and the curve's rate at it.
     last: (f32, f64),
-}
-
-/// One slot of one queue.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Answer {
-    /// The takers to be expected.
-    pub(super) rate: f32,
-    pub(super) count: u32,
+    /// This slot's requests in the log.
+    requests: u32,
 }
 
 /// One queue's logged requests, each in a slot of its own row's stretch.
@@ -85,14 +81,22 @@ impl<'a> Takers<'a> {
             straight: None,
             wandering,
             replay,
+            usual: spec
+                .habits
+                .habit
+                .zip(spec.start_price)
+                .map(|(habit, price)| Usual::new(habit, price)),
             last: (f32::NAN, 0.0),
+            requests: 0,
         }
     }
 
     pub(super) fn enter_phase(&mut self, factor: f64) {
         let QueueSpec { range, curve, price_step, habits, .. } = self.spec;
-        let is_straight =
-            *curve.shape() == Shape::Linear && price_step.is_none() && !habits.level_moves();
+        let is_straight = *curve.shape() == Shape::Linear
+            && price_step.is_none()
+            && !habits.level_moves()
+            && habits.habit.is_none();
         self.factor = factor;
         self.straight = is_straight.then(|| Straight {
             slope: (-range.sign() * factor * curve.peak() / range.width()) as f32,
@@ -100,34 +104,49 @@ impl<'a> Takers<'a> {
         });
     }
 
-    /// Slots must come in order.
+    /// The takers to be expected. Slots must come in order.
     #[inline]
-    pub(super) fn answer(&mut self, slot: u64, quote: Quote, word: u32) -> Answer {
+    pub(super) fn expect(&mut self, (slot, time_of_day): (u64, f64), quote: Quote) -> f32 {
         let rate = match self.straight {
             Some(straight) => straight.rate(quote.price),
-            None => (self.level(slot) * self.on_curve(quote)).min(MAX_RATE) as f32,
+            None => (self.level(time_of_day) * self.on_curve(quote) * self.by_habit(quote))
+                .min(MAX_RATE) as f32,
         };
-        if let Some(replay) = &mut self.replay {
-            let (requests, each) =
-                (replay.requests(slot), f64::from(rate) / self.spec.curve.todays_rate());
-            let surely = (f64::from(requests) * each.floor()) as u32;
-            let count = surely.saturating_add(dice::binomial(word, requests, each.fract()));
-            return Answer { rate: (f64::from(requests) * each) as f32, count };
+        let Some(replay) = &mut self.replay else { return rate };
+        self.requests = replay.requests(slot);
+        (f64::from(self.requests) * (f64::from(rate) / self.spec.curve.todays_rate())) as f32
+    }
+
+    /// The takers, where so many are expected.
+    #[inline]
+    pub(super) fn draw(&self, rate: f32, word: u32) -> u32 {
+        if self.replay.is_some() {
+            let each = f64::from(rate) / f64::from(self.requests.max(1));
+            let surely = (f64::from(self.requests) * each.floor()) as u32;
+            return surely.saturating_add(dice::binomial(word, self.requests, each.fract()));
         }
-        let count = match (self.scenario.arrivals, self.spec.habits.dispersion) {
+        match (self.scenario.arrivals, self.spec.habits.dispersion) {
             (ArrivalKind::Single, _) => dice::bernoulli(word, rate),
             (_, Some(dispersion)) => dice::bursty(word, rate, dispersion),
             (_, None) => dice::poisson(word, rate),
-        };
-        Answer { rate, count }
+        }
+    }
+
+    /// The factor that the usual price puts on the rate. A closed queue shows its closing price.
+    #[inline]
+    fn by_habit(&mut self, quote: Quote) -> f64 {
+        let Some(usual) = &mut self.usual else { return 1.0 };
+        let at_posted = self.spec.curve.log_rate(openness(self.spec, quote.price));
+        let at_usual = self.spec.curve.log_rate(openness(self.spec, usual.price as f32));
+        let factor = usual.factor(at_posted, at_usual);
+        usual.end_slot(quote.price);
+        factor.into()
     }
 
     #[inline]
-    fn level(&mut self, slot: u64) -> f64 {
-        let daily = match (&self.spec.habits.profile[..], self.scenario.period) {
-            ([], _) | (_, None) => 1.0,
-            (factors, Some(period)) => level::profile(factors, period, slot),
-        };
+    fn level(&mut self, time_of_day: f64) -> f64 {
+        let factors = &self.spec.habits.profile;
+        let daily = if factors.is_empty() { 1.0 } else { level::profile(factors, time_of_day) };
         self.factor * daily * self.wandering.as_mut().map_or(1.0, Wandering::advance)
     }
 
@@ -137,11 +156,14 @@ impl<'a> Takers<'a> {
             return 0.0;
         }
         if quote.price != self.last.0 {
-            let range = self.spec.range;
-            // An open queue is open, even at its closing price.
-            let openness = f64::from(quote.price - range.closing() as f32).abs() / range.width();
-            self.last = (quote.price, self.spec.curve.rate(openness.clamp(1e-12, 1.0)));
+            self.last = (quote.price, self.spec.curve.rate(openness(self.spec, quote.price)));
         }
         self.last.1
     }
+}
+
+/// An open queue is open, even at its closing price.
+#[inline]
+fn openness(spec: &QueueSpec, price: f32) -> f64 {
+    (f64::from(price - spec.range.closing() as f32).abs() / spec.range.width()).clamp(1e-12, 1.0)
 }

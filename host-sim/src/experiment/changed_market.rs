@@ -18,7 +18,15 @@ fn play(world: &World, pricing: &mut Pricing, days: u64, seeds: Seeds) -> f64 {
         pricing.set_waiting(world.scenario.id(queue), 0).unwrap();
     }
     let progress = &ProgressBar::hidden();
-    let trial = Trial { world, horizon: days * DAY, seeds, cap: None, traced: false, progress };
+    let trial = Trial {
+        world,
+        horizon: days * DAY,
+        seeds,
+        cap: None,
+        traced: false,
+        ledger: None,
+        progress,
+    };
     trial.run(pricing).unwrap().end().profit(world.scenario.holding_cost)
 }
 

@@ -1,12 +1,12 @@
 //! Builds the controller for one run. Each capacity is a copy of the kernel to compile, so a
 //! policy gets only those where speed is felt.
 
-use anyhow::Result;
-use controller::Paper;
+use anyhow::{Context, Result};
+use controller::{Aim, Paper};
 
-use super::{Experiment, PolicyKind};
-use crate::baseline::{AnyBaseline, Baseline, EstimateFirst, KnownCurves, Surge, SurgeRule, Told};
-use crate::engine::Kernel;
+use super::{Experiment, PolicyKind, hindsight};
+use crate::baseline::{AnyBaseline, Baseline, EstimateFirst, KnownCurves, Surge, Told};
+use crate::engine::{Kernel, Ledger};
 use crate::scenario::Scenario;
 use crate::tuning::Tuning;
 
@@ -20,7 +20,11 @@ macro_rules! smallest {
     };
 }
 
-pub(super) fn build(experiment: &Experiment, seed: u64) -> Result<Box<dyn Kernel + '_>> {
+pub(super) fn build<'a>(
+    experiment: &'a Experiment,
+    seed: u64,
+    ledger: Option<&'a Ledger>,
+) -> Result<Box<dyn Kernel + 'a>> {
     let (scenario, tuning) = (&experiment.world.scenario, experiment.tuning);
     Ok(match experiment.policy {
         PolicyKind::Adaptive => {
@@ -39,9 +43,7 @@ pub(super) fn build(experiment: &Experiment, seed: u64) -> Result<Box<dyn Kernel
         PolicyKind::EstimateFirst => {
             baseline(scenario, Box::new(EstimateFirst::new(scenario, experiment.horizon)))?
         }
-        PolicyKind::Surge | PolicyKind::Fixed => {
-            surge(scenario, experiment.rule.unwrap_or(SurgeRule::FIXED))?
-        }
+        PolicyKind::Surge | PolicyKind::Fixed | PolicyKind::BestFixed => surge(experiment, ledger)?,
     })
 }
 
@@ -56,9 +58,16 @@ fn baseline<'a>(
     Ok(smallest!(scenario, 0, AnyBaseline(policy), (2, 1), (8, 16)))
 }
 
-/// The rule never closes a queue itself.
-fn surge(scenario: &Scenario, rule: SurgeRule) -> Result<Box<dyn Kernel>> {
-    let mut open = scenario.clone();
-    open.queues.iter_mut().for_each(|queue| queue.always_open = true);
-    baseline(&open, Box::new(Surge::new(scenario, rule)))
+/// It holds the margin if it is given a `ledger`.
+fn surge<'a>(experiment: &Experiment, ledger: Option<&'a Ledger>) -> Result<Box<dyn Kernel + 'a>> {
+    let (world, tuned) = (&experiment.world, experiment.tuned.as_ref().context("it is not tuned")?);
+    let mut surge = Surge::new(&world.scenario, tuned.rule, &tuned.prices);
+    if let Some(ledger) = ledger {
+        surge =
+            surge.holding(world.scenario.aim, ledger, hindsight::means(world, &tuned.prices)[0]);
+    }
+    let mut market = Scenario { aim: Aim::Profit, ..world.scenario.clone() };
+    // Rounding to a step would otherwise keep a price off the end of its range.
+    market.queues.iter_mut().for_each(|queue| queue.always_open |= queue.price_step.is_some());
+    baseline(&market, Box::new(surge))
 }

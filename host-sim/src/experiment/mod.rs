@@ -11,17 +11,16 @@ mod simplex;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use controller::Adaptive;
+use controller::{Adaptive, Aim};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-use crate::baseline::SurgeRule;
-use crate::engine::{Cap, Run, Seeds, Trial};
+use crate::engine::{Cap, Ledger, Run, Seeds, Trial};
 use crate::fluid::World;
 use crate::output::number;
 use crate::progress;
 use crate::tuning::Tuning;
-pub use hindsight::MAX_SLOTS as MAX_TUNING_SLOTS;
+pub use hindsight::{MAX_SLOTS as MAX_TUNING_SLOTS, Tuned};
 pub use outcome::{Gain, Outcome, Service};
 pub use policy::PolicyKind;
 
@@ -30,8 +29,8 @@ pub struct Experiment {
     pub world: Arc<World>,
     pub policy: PolicyKind,
     pub tuning: Tuning,
-    /// The surge rule, once it has been tuned.
-    pub rule: Option<SurgeRule>,
+    /// What a policy that platforms run today posts, once that has been tuned.
+    pub tuned: Option<Tuned>,
     pub horizon: u64,
     pub runs: u64,
     pub seed: u64,
@@ -40,6 +39,20 @@ pub struct Experiment {
 }
 
 impl Experiment {
+    /// With every setting at its default.
+    pub fn plain(world: Arc<World>, policy: PolicyKind, horizon: u64, runs: u64) -> Self {
+        Self {
+            world,
+            policy,
+            tuning: Tuning::default(),
+            tuned: None,
+            horizon,
+            runs,
+            seed: 1,
+            traced: false,
+        }
+    }
+
     /// Refuses a bad market or setting before any work, whichever policy is to run.
     pub fn check(&self) -> Result<()> {
         let scenario = &self.world.scenario;
@@ -68,8 +81,16 @@ impl Experiment {
             .world
             .fluid_profit()
             .map(|profit| format!(", fluid optimum {} a slot{when}", number::figure(profit)));
+        let aim = match scenario.aim {
+            Aim::Margin(margin) => format!(", margin {margin}"),
+            Aim::Commission(share) => format!(", commission {share}"),
+            Aim::BestMargin { lowest, highest, .. } => {
+                format!(", the best margin from {lowest} to {highest}")
+            }
+            _ => String::new(),
+        };
         format!(
-            "{}: {} run{} of {}, seed {}, holding cost {}{}",
+            "{}: {} run{} of {}, seed {}, holding cost {}{aim}{}",
             scenario.name,
             number::count(self.runs),
             if self.runs == 1 { "" } else { "s" },
@@ -91,9 +112,10 @@ impl Experiment {
         })
     }
 
-    /// Whether any of the surge rule's numbers are found with hindsight.
+    /// Whether any of its numbers are found with hindsight.
     pub fn is_tuned(&self) -> bool {
-        self.policy == PolicyKind::Surge && self.tuning.surge.contains(&None)
+        self.policy == PolicyKind::BestFixed
+            || (self.policy == PolicyKind::Surge && self.tuning.surge.contains(&None))
     }
 
     /// About how many slots it simulates.
@@ -104,20 +126,22 @@ impl Experiment {
 
     fn run(&self, number: u64, progress: &ProgressBar) -> Result<Run> {
         let (seeds, traced) = (Seeds::of_run(self.seed, number), self.traced && number == 0);
+        let ledger = Ledger::default();
+        let holds = self.policy == PolicyKind::Surge && self.world.scenario.held_aim().is_some();
         let trial = Trial {
             world: &self.world,
             horizon: self.horizon,
             seeds,
             cap: self.cap(),
             traced,
+            ledger: holds.then_some(&ledger),
             progress,
         };
-        trial.run(&mut *kernels::build(self, seeds.policy)?)
+        trial.run(&mut *kernels::build(self, seeds.policy, trial.ledger)?)
     }
 
     fn outcome(&self, progress: &ProgressBar) -> Result<Outcome> {
-        let rule = (self.policy == PolicyKind::Surge).then(|| hindsight::tune(self, progress));
-        let experiment = Self { rule, ..self.clone() };
+        let experiment = Self { tuned: hindsight::tune(self, progress), ..self.clone() };
         let numbers = (0..self.runs as usize).into_par_iter().with_max_len(1);
         let runs: Vec<Result<Run>> =
             numbers.map(|number| experiment.run(number as u64, progress)).collect();

@@ -5,9 +5,13 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::Experiment;
+use crate::clock::HOUR;
 use crate::engine::{Account, Point, Run};
 use crate::metrics::Summary;
 use crate::scenario::Scenario;
+
+/// As a share of the takings.
+const SLIM_PROFIT: f64 = 0.25;
 
 #[derive(Clone, Debug)]
 pub struct Outcome {
@@ -32,6 +36,18 @@ pub struct Service {
     pub price_change: f64,
 }
 
+/// The servers who come back after their jobs, over all the runs.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct FleetFigures {
+    /// The mean number who are waiting or busy.
+    pub size: f64,
+    /// The share of their time.
+    pub busy: f64,
+    /// For each slot, and each hour, that a server is waiting or busy.
+    pub earnings_a_slot: f64,
+    pub earnings_an_hour: Option<f64>,
+}
+
 /// By how much one policy's profit is above another's.
 #[derive(Clone, Copy, Debug)]
 pub struct Gain {
@@ -39,6 +55,17 @@ pub struct Gain {
     pub money: Summary,
     /// The other's mean profit.
     pub baseline: f64,
+    /// The same before the cost of waiting.
+    pub takings: f64,
+}
+
+impl Gain {
+    /// A percentage of a loss would mislead, and so would one of a profit that waiting has nearly
+    /// used up.
+    pub fn has_share(&self) -> bool {
+        self.baseline > (SLIM_PROFIT * self.takings).max(0.0)
+            && self.baseline + self.money.mean > 0.0
+    }
 }
 
 impl Outcome {
@@ -61,6 +88,36 @@ impl Outcome {
 
     pub fn trips(&self) -> Summary {
         self.summary(|point| point.trips as f64).where_more_is_better()
+    }
+
+    pub fn margin(&self) -> Summary {
+        self.summary(Point::margin).where_more_is_better()
+    }
+
+    pub fn commission(&self) -> Summary {
+        self.summary(Point::commission).where_more_is_better()
+    }
+
+    pub fn fleet(&self) -> Option<FleetFigures> {
+        let (scenario, [mut busy, mut waited, mut pay]) = (self.scenario(), [0.0; 3]);
+        scenario.queues.iter().find(|queue| queue.habits.returns.is_some())?;
+        for (queue, spec) in scenario.queues.iter().enumerate() {
+            let Some([least, most]) = spec.habits.returns.as_ref().map(|returns| returns.after)
+            else {
+                continue;
+            };
+            for account in self.runs.iter().map(|run| &run.accounts[queue]) {
+                busy += account.matched().count as f64 * 0.5 * f64::from(least + most);
+                (waited, pay) = (waited + account.waited, pay + account.matched().money);
+            }
+        }
+        let at_work = (busy + waited).max(1.0);
+        Some(FleetFigures {
+            size: (busy + waited) / (self.runs.len() as f64 * self.experiment.horizon as f64),
+            busy: busy / at_work,
+            earnings_a_slot: pay / at_work,
+            earnings_an_hour: scenario.clock.slot_seconds.map(|slot| pay / at_work * HOUR / slot),
+        })
     }
 
     /// Where no optimum is defined there is none, nor any regret.
@@ -91,7 +148,11 @@ impl Outcome {
         let profit = |run: &Run| run.end().profit(self.holding_cost());
         let pairs = self.runs.iter().zip(&other.runs);
         let money = Summary::of(pairs.map(|(ours, theirs)| profit(ours) - profit(theirs)));
-        Gain { money: money.where_more_is_better(), baseline: other.profit().mean }
+        Gain {
+            money: money.where_more_is_better(),
+            baseline: other.profit().mean,
+            takings: other.summary(|end| end.money).mean,
+        }
     }
 
     pub fn customers(&self) -> Service {

@@ -28,6 +28,8 @@ pub enum PolicyKind {
     Surge,
     /// Posts today's prices and never changes them
     Fixed,
+    /// Posts the constant prices that earn most, found with hindsight
+    BestFixed,
 }
 
 impl PolicyKind {
@@ -40,6 +42,7 @@ impl PolicyKind {
         Self::EstimateFirst,
         Self::Surge,
         Self::Fixed,
+        Self::BestFixed,
     ];
 
     pub fn is_papers(self) -> bool {
@@ -58,7 +61,17 @@ impl PolicyKind {
 
     /// Whether it is what platforms run today.
     pub fn is_todays(self) -> bool {
-        matches!(self, Self::Surge | Self::Fixed)
+        matches!(self, Self::Surge | Self::Fixed | Self::BestFixed)
+    }
+
+    /// Two policies are compared one way round only: the one that stands higher over the other.
+    pub fn standing(self) -> u8 {
+        match self {
+            Self::Fixed => 0,
+            Self::BestFixed => 1,
+            Self::Surge => 2,
+            _ => 3,
+        }
     }
 
     /// One line on what it does.
@@ -91,14 +104,13 @@ impl PolicyKind {
                 .suits(Paper::threshold(PaperSettings::experiment()))
                 .err()
                 .map(|refusal| refusal.to_string()),
-            Self::KnownCurves | Self::EstimateFirst if !scenario.has_optimum() => Some(
-                "it posts the best steady prices, and a market whose rates keep moving has none"
-                    .to_owned(),
-            ),
-            Self::Surge | Self::Fixed => {
+            Self::KnownCurves | Self::EstimateFirst => scenario.why_no_optimum().map(|cause| {
+                format!("it posts the best steady prices, and this market has none, since {cause}")
+            }),
+            Self::Surge | Self::Fixed | Self::BestFixed => {
                 let queue = scenario.queues.iter().find(|queue| queue.start_price.is_none())?;
                 Some(format!(
-                    "it needs today's price for every queue, and {} has no start_price",
+                    "today's price is needed for every queue, and {} has no start_price",
                     quoted(&queue.name)
                 ))
             }

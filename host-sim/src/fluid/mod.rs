@@ -68,7 +68,7 @@ impl World {
         self.optima[phase].get_or_init(|| {
             let factors = scenario.phases[phase].factors.iter().zip(&scenario.queues);
             let factors =
-                factors.map(|(factor, queue)| factor * queue.habits.mean_profile()).collect();
+                factors.map(|(factor, queue)| factor * queue.habits.mean_factor()).collect();
             Problem { scenario, envelopes, factors }.solve()
         })
     }

@@ -7,6 +7,18 @@ use super::sheet::Row;
 /// The most requests in one row, or in one queue's slot.
 pub(super) const MAX_COUNT: u32 = 1_000_000_000;
 
+/// How databases and spreadsheets write that a value is missing.
+pub(super) fn is_blank(text: &str) -> bool {
+    const MARKS: [&str; 10] = ["", "-", "?", "null", "na", "n/a", "#n/a", "nan", "none", "\\n"];
+    text.len() <= 4 && MARKS.iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// Such as "POINT (-87.6 41.9)" or "41.9, -87.6".
+pub(super) fn is_position(text: &str) -> bool {
+    let parts = text.split([' ', ',', ';', '(', ')', '[', ']']);
+    parts.filter(|part| part.contains('.') && part.parse::<f64>().is_ok()).count() == 2
+}
+
 /// The ways to read a number: as thousands, and with a decimal mark. Only 1,234 has both.
 fn readings(text: &str) -> [Option<f64>; 2] {
     let is_decoration =
@@ -35,6 +47,9 @@ fn between_commas(text: &str) -> Option<f64> {
 }
 
 pub(super) fn money(text: &str, has_commas: bool) -> Option<f64> {
+    if let Ok(plain) = text.parse::<f64>() {
+        return plain.is_finite().then_some(plain);
+    }
     let [grouped, decimal] = readings(text);
     (if has_commas { between_commas(text) } else { decimal.or(grouped) })
         .filter(|money| money.is_finite())
@@ -47,7 +62,7 @@ pub(super) fn count(row: &Row<'_>, column: usize, has_commas: bool) -> Result<u3
         |number: &f64| number.fract() == 0.0 && (0.0..=MAX_COUNT.into()).contains(number);
     let found = match text.parse::<u32>() {
         Ok(count) => Some(count.into()),
-        Err(_) if text.is_empty() => Some(0.0),
+        Err(_) if is_blank(&text) => Some(0.0),
         Err(_) if has_commas => between_commas(&text),
         Err(_) => {
             match readings(&text).map(|reading| reading.filter(is_count)) {

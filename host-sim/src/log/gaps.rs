@@ -1,14 +1,14 @@
 //! The stretches of a log that no row covers.
 
-use super::requests::Source;
-use super::stamp::Moment;
+use super::source::Source;
+use super::stamp::{DAY_MILLIS, Moment};
 use crate::clock::{Clock, DAY, HOUR};
 
 /// A gap is long if it lasts this many seconds, and this many rows would be expected in it.
 const LONG_GAP: (f64, f64) = (6.0 * HOUR, 20.0);
 
 pub(super) struct Gaps {
-    start: Moment,
+    start: i64,
     slot_seconds: f64,
     /// Up to the end of the last row.
     slots: u64,
@@ -19,7 +19,7 @@ pub(super) struct Gaps {
 }
 
 impl Gaps {
-    pub(super) fn of(has_row: &[bool], source: &Source, start: Moment) -> Self {
+    pub(super) fn of(has_row: &[bool], source: &Source, start: i64) -> Self {
         let mut gaps = Self {
             start,
             slot_seconds: source.slot_seconds,
@@ -28,9 +28,8 @@ impl Gaps {
             longest: (0, 0),
         };
         // The hours between midnight and the first row are no gap.
-        let excused =
-            if source.from.is_none() { has_row.iter().position(|&has_row| has_row) } else { None };
-        gaps.slots = excused.unwrap_or(0) as u64;
+        let first = has_row.iter().position(|&has_row| has_row).unwrap_or(0);
+        gaps.slots = if first as f64 * source.slot_seconds < DAY { first as u64 } else { 0 };
         for (slot, _) in (0u64..).zip(has_row).filter(|entry| *entry.1) {
             gaps.longest = gaps.longest.max((slot.saturating_sub(gaps.slots), gaps.slots));
             gaps.slots = slot + u64::from(source.every);
@@ -40,7 +39,7 @@ impl Gaps {
     }
 
     fn moment(&self, slot: u64) -> Moment {
-        self.start.later((slot as f64 * self.slot_seconds * 1e3).round() as i64)
+        Moment::on_clock(self.start + (slot as f64 * self.slot_seconds * 1e3).round() as i64)
     }
 
     pub(super) fn warning(&self) -> Option<String> {
@@ -61,7 +60,7 @@ impl Gaps {
     /// midnight if that is within an hour, or within its own longest gap.
     pub(super) fn end(&self) -> u64 {
         let end = self.moment(self.slots);
-        let since_midnight = (end.millis - end.midnight_before().millis) as f64 / 1e3;
+        let since_midnight = end.millis.rem_euclid(DAY_MILLIS) as f64 / 1e3;
         let seconds = (DAY - since_midnight) % DAY;
         let is_near = seconds <= HOUR.max(self.longest.0 as f64 * self.slot_seconds);
         self.slots + if is_near { (seconds / self.slot_seconds + 1e-9) as u64 } else { 0 }

@@ -1,211 +1,98 @@
 //! A log's requests, counted by slot and queue.
 
-use std::collections::HashMap;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
-use super::cell::{self, MAX_COUNT};
+use super::cell::MAX_COUNT;
 use super::gaps::Gaps;
-use super::sheet::{Row, Sheet, folded};
-use super::stamp::{DateOrder, Moment, Stamp};
-use super::times::{Span, Times};
-use crate::output::number;
+use super::sheet::Sheet;
+use super::sorter::Sorter;
+use super::source::{Columns, Source};
+use super::stamp::{self, DAY_MILLIS, Moment};
+use super::times::{TimeColumns, Times};
 use crate::progress;
-use crate::words::{quoted, suggestion};
 
 /// Slots times queues, at four bytes each.
-pub(super) const MAX_CELLS: u64 = 100_000_000;
-/// The most different spellings of names that are remembered.
-const MAX_SPELLINGS: usize = 10_000;
+pub const MAX_CELLS: u64 = 100_000_000;
 const DATES_REMEDY: &str = r#"add dates = "day-first" or dates = "month-first" under [log]"#;
 
-/// A `[log]` table.
-#[derive(Clone, Debug)]
-pub struct Source {
-    pub path: PathBuf,
-    pub columns: Columns,
-    pub slot_seconds: f64,
-    /// The slots that a row covers.
-    pub every: u32,
-    pub from: Option<String>,
-    pub order: Option<DateOrder>,
-}
-
-/// Columns, by their headings.
-#[derive(Clone, Debug)]
-pub struct Columns {
-    pub time: String,
-    pub queue: Option<String>,
-    pub count: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Requests {
     pub path: PathBuf,
+    pub columns: Columns,
+    /// Whether each zone has a column of counts.
+    pub is_wide: bool,
     pub slots: u64,
     /// The requests of a row fall anywhere in this many slots from its own.
     pub every: u32,
-    /// The seconds from midnight to slot 0.
-    pub start_seconds: f64,
-    /// What the log has under other names, in words.
+    /// The time of slot 0, in milliseconds since 1970 on the log's clock.
+    start: i64,
+    /// The share of its days' requests that some queue takes, and the rest in words.
+    pub kept: f64,
     pub left_out: Option<String>,
+    /// The share of its requests that became trips.
+    pub served: f64,
     /// By queue, then by the slot in which their rows start.
     counts: Vec<Vec<u32>>,
 }
 
-/// Tells which queues a row counts for.
-struct Sorter<'a> {
-    names: &'a [&'a str],
-    /// With a column of names: that column, and the column of counts if there is one.
-    by_name: Option<(usize, Option<usize>)>,
-    /// Without: each queue's own column.
-    own_columns: Vec<usize>,
-    has_commas: bool,
-    /// Each spelling that has been met, and its queue.
-    spellings: HashMap<String, Option<usize>>,
-    is_named: Vec<bool>,
-    left_out: u64,
+fn slot_of(source: &Source, millis_after_start: i64) -> u64 {
+    (millis_after_start as f64 / (1e3 * source.slot_seconds) + 1e-9) as u64
 }
 
-impl<'a> Sorter<'a> {
-    fn new(sheet: &Sheet, columns: &Columns, names: &'a [&'a str]) -> Result<Self> {
-        let find = |heading: &Option<String>| {
-            heading.as_deref().map(|heading| sheet.column(heading)).transpose()
-        };
-        let (queue, count) = (find(&columns.queue)?, find(&columns.count)?);
-        let own = names.iter().filter(|_| queue.is_none()).map(|name| sheet.column(name));
-        Ok(Self {
-            names,
-            by_name: queue.map(|queue| (queue, count)),
-            own_columns: own.collect::<Result<_>>()?,
-            has_commas: sheet.has_commas(),
-            spellings: HashMap::new(),
-            is_named: vec![queue.is_none(); names.len()],
-            left_out: 0,
-        })
-    }
-
-    fn sort(&mut self, row: &Row<'_>, mut add: impl FnMut(usize, u32) -> Result<()>) -> Result<()> {
-        let Some((names, counts)) = self.by_name else {
-            let mut columns = self.own_columns.iter().enumerate();
-            return columns.try_for_each(|(queue, &column)| {
-                add(queue, cell::count(row, column, self.has_commas)?)
-            });
-        };
-        let count = counts.map_or(Ok(1), |column| cell::count(row, column, self.has_commas))?;
-        let Some(queue) = self.queue_of(&row.cell(names)?) else {
-            self.left_out += u64::from(count);
-            return Ok(());
-        };
-        self.is_named[queue] = true;
-        add(queue, count)
-    }
-
-    fn queue_of(&mut self, name: &str) -> Option<usize> {
-        if let Some(&known) = self.spellings.get(name) {
-            return known;
+/// Finds the times that are replayed, from slot 0 to just past the last row. It stops as soon as
+/// they are too many slots.
+fn measure(
+    source: &Source,
+    sheet: &Sheet,
+    times: &mut Times<'_>,
+    queues: usize,
+    progress: &ProgressBar,
+) -> Result<Range<i64>> {
+    let mut typed = |text: &Option<String>, key: &'static str| {
+        text.as_deref().map(|text| times.typed(text)).transpose().context(key)
+    };
+    let (from, to) = (typed(&source.from, "from")?, typed(&source.to, "to")?);
+    let (mut known, mut latest) = (None::<Range<i64>>, i64::MIN);
+    sheet.scan(progress, &mut |row| {
+        let millis = times.of(row)?;
+        let [from, to] = [from, to].map(|moment| moment.map(|moment| times.on_logs_clock(moment)));
+        // A bare date is the whole of that day.
+        let end = to.map(|to| if to % DAY_MILLIS == 0 { to + DAY_MILLIS } else { to });
+        latest = latest.max(millis);
+        if from.is_some_and(|from| millis < from) || end.is_some_and(|end| millis >= end) {
+            return Ok(true);
         }
-        let plain = folded(name);
-        let exact = self.names.iter().position(|&own| own == name);
-        let queue = exact.or_else(|| self.names.iter().position(|own| folded(own) == plain));
-        if self.spellings.len() < MAX_SPELLINGS {
-            self.spellings.insert(name.to_owned(), queue);
-        }
-        queue
-    }
-
-    /// Refuses a queue that no row named, and says what was left out.
-    fn finish(&self, sheet: &Sheet) -> Result<Option<String>> {
-        let mut others: Vec<&str> = self
-            .spellings
-            .iter()
-            .filter(|entry| entry.1.is_none())
-            .map(|entry| entry.0.as_str())
-            .collect();
-        others.sort_unstable();
-        if let Some(queue) = self.is_named.iter().position(|is_named| !is_named) {
-            let name = self.names[queue];
-            bail!("no row names the queue {}{}", quoted(name), suggestion(name, others));
-        }
-        let unused = sheet
-            .header
-            .iter()
-            .filter(|heading| !heading.is_empty())
-            .count()
-            .saturating_sub(self.names.len() + 1);
-        let (count, what) = if self.by_name.is_none() {
-            (unused as u64, "column")
-        } else {
-            (self.left_out, "request")
-        };
-        let plural = if count == 1 { "" } else { "s" };
-        Ok((count > 0).then(|| {
-            format!(
-                "left out {} {what}{plural} of the log, under other names than the queues'",
-                number::count(count)
-            )
-        }))
-    }
-}
-
-impl Source {
-    fn slot_of(&self, millis_after_start: i64) -> u64 {
-        (millis_after_start as f64 / (1e3 * self.slot_seconds) + 1e-9) as u64
-    }
-
-    /// Finds the time of slot 0 and the slots up to the last row's end. It stops as soon as there
-    /// are too many.
-    fn measure(
-        &self,
-        sheet: &Sheet,
-        times: &mut Times<'_>,
-        queues: usize,
-        progress: &ProgressBar,
-    ) -> Result<(Moment, u64)> {
-        let typed = |text: &String| {
-            let stamp =
-                Stamp::parse(text.trim()).context("it is no date, such as \"2024-01-31\"")?;
-            times.settle(stamp, text)
-        };
-        let from = self.from.as_ref().map(typed).transpose().context("from")?;
-        let extent = |span: Span| {
-            let (first, offset) = (span.first.0, span.first.0.offset);
-            // A start without a zone is in the log's own, and a log without one is in the start's.
-            let in_logs_zone = |from: Moment| {
-                let shift = if offset.is_some() && from.offset.is_some() {
-                    0
-                } else {
-                    from.offset.unwrap_or(0) - offset.unwrap_or(0)
-                };
-                Moment { millis: from.millis + shift, offset }
-            };
-            let start = from.map_or_else(|| first.midnight_before(), in_logs_zone);
-            (start, self.slot_of(span.last.0.millis - start.millis) + u64::from(self.every))
-        };
-        let mut known = None;
-        sheet.scan(progress, &mut |row| {
-            let span = *known.insert(Span::with(known, times.of(row)?, row.line));
-            if span.first.1 == row.line || span.last.1 == row.line {
-                let (start, slots) = extent(span);
-                ensure!(
-                    slots.saturating_mul(queues as u64) <= MAX_CELLS,
-                    "from {start} to {} (line {}) is over the limit of 1e8 slots times queues; correct a stray date, or give a later from or a longer slot",
-                    span.last.0, span.last.1
-                );
-            }
-            Ok(true)
-        })?;
-        let span = known.context("the log has no rows")?;
-        let (start, slots) = extent(span);
+        let own = from.unwrap_or(millis - millis.rem_euclid(DAY_MILLIS))..millis + 1;
+        let span = known.take().map_or(own.clone(), |span| span.start.min(own.start)..span.end.max(own.end));
         ensure!(
-            start.millis <= span.last.0.millis,
-            "from is {start}, and the log ends before that, at {}",
-            span.last.0
+            (slot_of(source, span.end - span.start) + u64::from(source.every)).saturating_mul(queues as u64) <= MAX_CELLS,
+            "from {} to {} is over the limit of 1e8 slots times queues; correct a stray date, or give from and to, or a longer slot",
+            Moment::on_clock(span.start),
+            Moment::on_clock(span.end)
         );
-        Ok((start, slots))
-    }
+        known = Some(span);
+        Ok(true)
+    })?;
+    ensure!(latest > i64::MIN, "the log has no rows");
+    known.with_context(|| {
+        format!("no row lies between from and to; the log ends at {}", Moment::on_clock(latest))
+    })
+}
+
+/// Multiplies counts, and carries what rounding leaves over to the next.
+fn scaled(counts: impl Iterator<Item = u64>, scale: f64) -> Vec<u32> {
+    let mut owed = 0.5;
+    let scale = |count: u64| {
+        owed += count as f64 * scale;
+        let whole = owed.floor();
+        owed -= whole;
+        whole.min(MAX_COUNT.into()) as u32
+    };
+    counts.map(scale).collect()
 }
 
 impl Requests {
@@ -215,24 +102,34 @@ impl Requests {
             .with_context(|| format!("the log {}", source.path.display()))
     }
 
+    /// One queue's, from counts that are at hand.
+    pub fn of_minutes(counts: &[u64], every: u32, scale: f64) -> Self {
+        let counts = vec![scaled(counts.iter().copied(), scale)];
+        Self { slots: counts[0].len() as u64, every, counts, ..Self::default() }
+    }
+
     fn count(source: &Source, names: &[&str], warnings: &mut Vec<String>) -> Result<Self> {
         let sheet = Sheet::open(&source.path, Some(&source.columns.time))?;
-        let mut times =
-            Times::new(&sheet, sheet.column(&source.columns.time)?, source.order, DATES_REMEDY);
-        let mut sorter = Sorter::new(&sheet, &source.columns, names)?;
+        let date =
+            source.columns.date.as_deref().map(|heading| sheet.column(heading)).transpose()?;
+        let columns = TimeColumns { time: sheet.column(&source.columns.time)?, date };
+        let mut times = Times::new(&sheet, columns, source.order, DATES_REMEDY);
+        let mut sorter = Sorter::new(&sheet, source, columns, names)?;
         let progress = progress::bar(2 * sheet.bytes(), "reading the log");
-        let (start, slots) = source.measure(&sheet, &mut times, names.len(), &progress)?;
-        let mut counts = vec![vec![0u32; slots as usize]; names.len()];
-        let mut has_row = vec![false; slots as usize];
+        let span = measure(source, &sheet, &mut times, names.len(), &progress)?;
+        let slots = slot_of(source, span.end - 1 - span.start) as usize + source.every as usize;
+        let (mut counts, mut has_row, mut kept) =
+            (vec![vec![0u32; slots]; names.len()], vec![false; slots], 0.0);
         sheet.scan(&progress, &mut |row| {
-            let millis = times.of(row)?.millis - start.millis;
-            if millis < 0 {
+            let millis = times.of(row)?;
+            if !span.contains(&millis) {
                 return Ok(true);
             }
-            let slot = source.slot_of(millis) as usize;
-            *has_row.get_mut(slot).context("the file changed while it was read")? = true;
+            let slot = slot_of(source, millis - span.start) as usize;
+            has_row[slot] = true;
             sorter.sort(row, |queue, count| {
-                counts[queue][slot] += count;
+                (counts[queue][slot], kept) =
+                    (counts[queue][slot] + count, kept + f64::from(count));
                 ensure!(
                     counts[queue][slot] <= MAX_COUNT,
                     "one slot is over the limit of 1e9 requests"
@@ -241,16 +138,42 @@ impl Requests {
             })?;
             Ok(true)
         })?;
-        let gaps = Gaps::of(&has_row, source, start);
+        let gaps = Gaps::of(&has_row, source, span.start);
         warnings.extend(gaps.warning());
+        // The copies of a sample's last requests must not spill into another day.
+        let midnight = span.end - 1 - (span.end - 1).rem_euclid(DAY_MILLIS) + DAY_MILLIS;
+        let most = if source.scale > 1.0 {
+            slot_of(source, midnight - span.start).max(1)
+        } else {
+            u64::MAX
+        };
         Ok(Self {
             path: source.path.clone(),
-            slots: gaps.end(),
+            columns: source.columns.clone(),
+            is_wide: !sorter.own_columns.is_empty(),
+            slots: gaps.end().min(most),
             every: source.every,
-            start_seconds: (start.millis - start.midnight_before().millis) as f64 / 1e3,
-            left_out: sorter.finish(&sheet)?,
-            counts,
+            start: span.start,
+            kept: kept / (kept + sorter.left_out as f64).max(1.0),
+            left_out: sorter.finish()?,
+            served: source.served,
+            counts: counts
+                .into_iter()
+                .map(|own| scaled(own.into_iter().map(u64::from), source.scale))
+                .collect(),
         })
+    }
+
+    /// The seconds from midnight to slot 0.
+    pub fn start_seconds(&self) -> f64 {
+        self.start.rem_euclid(DAY_MILLIS) as f64 / 1e3
+    }
+
+    /// The days of a replay of so many seconds, in words.
+    pub fn days(&self, seconds: f64) -> String {
+        let [first, last] = [self.start, self.start + (1e3 * seconds) as i64 - 1]
+            .map(|millis| stamp::date(millis.div_euclid(DAY_MILLIS)));
+        format!("{first} to {last}")
     }
 
     /// The requests of the rows that start in this slot.
@@ -259,9 +182,13 @@ impl Requests {
         self.counts[queue].get(slot as usize).copied().unwrap_or(0)
     }
 
+    /// A queue's requests in the first `slots`.
+    pub fn total(&self, queue: usize, slots: u64) -> u64 {
+        self.counts[queue].iter().take(slots as usize).map(|&count| u64::from(count)).sum()
+    }
+
     /// A queue's requests a slot, which is never quite zero so that its curve has a shape.
     pub fn mean(&self, queue: usize) -> f64 {
-        let total: u64 = self.counts[queue].iter().map(|&count| u64::from(count)).sum();
-        (total as f64 / self.slots as f64).max(1e-9)
+        (self.total(queue, self.slots) as f64 / self.slots as f64).max(1e-9)
     }
 }

@@ -10,7 +10,8 @@ use csv::{ByteRecord, Reader, ReaderBuilder};
 use indicatif::ProgressBar;
 
 use super::bytes::{self, Lines};
-use super::stamp::Stamp;
+use super::cell;
+use super::stamp::{self, Stamp};
 use crate::words::{appearance, quoted, suggestion};
 
 const DELIMITERS: [u8; 4] = *b"|\t;,";
@@ -37,6 +38,11 @@ pub(super) fn folded(name: &str) -> String {
     appearance(&name.replace('_', " ")).to_lowercase()
 }
 
+/// Whether a column is the sum of the others.
+pub(super) fn is_total(heading: &str) -> bool {
+    matches!(&folded(heading)[..], "total" | "grand total" | "sum" | "all" | "all zones")
+}
+
 fn reader<R: Read>(source: R, delimiter: u8) -> Reader<R> {
     ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(source)
 }
@@ -48,13 +54,17 @@ fn filled(cells: &[String]) -> usize {
 /// The header is the row that names the column of times, or failing that, the last row without a
 /// time before the first with one. Returns its place, and a score by which to choose a delimiter.
 fn find_header(rows: &[Vec<String>], time: Option<&str>) -> Option<(usize, (bool, usize))> {
-    let has_stamp = |cells: &[String]| cells.iter().any(|cell| Stamp::parse(cell).is_some());
+    let has_stamp = |cells: &[String]| {
+        cells.iter().any(|cell| Stamp::written(cell).is_some() || stamp::is_unix(cell))
+    };
     let next = |place: usize| rows[place + 1..].iter().find(|cells| filled(cells) > 0);
     let heads_data = |&place: &usize| {
         filled(&rows[place]) > 0
             && !has_stamp(&rows[place])
-            && next(place)
-                .is_some_and(|cells| has_stamp(cells) && filled(cells) <= rows[place].len() + 1)
+            && next(place).is_some_and(|cells| {
+                has_stamp(cells)
+                    && filled(cells) <= (rows[place].len() + 1).min(2 * filled(&rows[place]))
+            })
     };
     let names_time = |&place: &usize| {
         time.is_some_and(|time| rows[place].iter().any(|cell| folded(cell) == folded(time)))
@@ -65,7 +75,16 @@ fn find_header(rows: &[Vec<String>], time: Option<&str>) -> Option<(usize, (bool
     };
     let named =
         widest(&|place| names_time(place) && heads_data(place)).or_else(|| widest(&names_time));
-    let place = named.or_else(|| widest(&heads_data))?;
+    // With no time in sight, a row of words may still be a header whose columns can be named.
+    let has_words_alone = |&place: &usize| {
+        let is_value =
+            |text: &String| cell::money(text, true).is_some() || stamp::time_of_day(text).is_some();
+        time.is_none()
+            && filled(&rows[place]) > 0
+            && !has_stamp(&rows[place])
+            && !rows[place].iter().any(is_value)
+    };
+    let place = named.or_else(|| widest(&heads_data)).or_else(|| widest(&has_words_alone))?;
     Some((place, (named.is_some(), filled(&rows[place]))))
 }
 
@@ -146,6 +165,14 @@ impl Sheet {
             reader.get_mut().row_bytes = 0;
             let row =
                 Row { record: &record, header: &self.header, line: reader.position().line() - 1 };
+            if row.line > before
+                && let Some(lines) = self.swallowed_lines(&record)
+            {
+                bail!(
+                    "line {}: a quote is left open, and takes in the rows after it; close it or remove it",
+                    row.line.saturating_sub(lines)
+                );
+            }
             if place <= self.title_rows || row.is_blank_from(0) || row.is_header() {
                 continue;
             }
@@ -163,6 +190,21 @@ impl Sheet {
             }
         }
         Ok(())
+    }
+
+    /// The line ends in a row, if one of its cells holds what looks like another row.
+    fn swallowed_lines(&self, record: &ByteRecord) -> Option<u64> {
+        let is_row = |line: &[u8]| {
+            let cells: Vec<_> =
+                line.split(|&byte| byte == self.delimiter).map(bytes::text).collect();
+            let is_time = |text: &str| Stamp::parse(text.trim_matches('"')).is_some();
+            cells.len() >= self.header.len() && cells.iter().any(|text| is_time(text))
+        };
+        let has_row =
+            record.iter().any(|cell| cell.split(|&byte| byte == b'\n').skip(1).any(is_row));
+        let ends = record.as_slice().iter().filter(|&&byte| byte == b'\n').count() as u64;
+        // The line end of the file's last row is then inside the cell, and counted twice.
+        has_row.then(|| ends - u64::from(record.as_slice().ends_with(b"\n")))
     }
 }
 

@@ -3,6 +3,8 @@
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, Time};
 
+use super::cursor::Cursor;
+
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MONTHS: [&str; 12] = [
     "january",
@@ -18,8 +20,16 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+pub(super) const MINUTE_MILLIS: i64 = 60_000;
+pub const DAY_MILLIS: i64 = 1440 * MINUTE_MILLIS;
 /// Smaller numbers are before 1973, and more likely counts or dates without marks.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
+/// A spreadsheet counts days, and these are the years 1970 to 2099.
+const SERIAL_DAYS: std::ops::Range<f64> = 25_569.0..73_051.0;
+/// Digits alone are a date only in these years.
+const COMPACT_YEARS: std::ops::Range<i64> = 1970..2100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum DateOrder {
@@ -50,17 +60,37 @@ pub(super) enum Stamp {
 }
 
 impl Stamp {
+    /// A written date wins over a number that could be one.
     pub(super) fn parse(text: &str) -> Option<Self> {
-        if !text.contains(['-', '/', ' ', 'T'])
-            && let Some(moment) = unix(text)
-        {
-            return Some(Self::Clear(moment));
+        Self::written(text).or_else(|| unix(text).or_else(|| serial(text)).map(Self::Clear))
+    }
+
+    pub(super) fn any_millis(self) -> i64 {
+        match self {
+            Self::Clear(moment) => moment.on_its_clock(),
+            Self::Ordered { day_first, month_first, .. } => {
+                day_first.or(month_first).map_or(0, Moment::on_its_clock)
+            }
+        }
+    }
+
+    pub(super) fn is_midnight(self) -> bool {
+        self.any_millis() % DAY_MILLIS == 0
+    }
+
+    /// One that shows its year, month and day.
+    pub(super) fn written(text: &str) -> Option<Self> {
+        if matches!(text.len(), 10 | 12 | 14) && text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Self::written(&format!("{}T{:0<6}", &text[..8], &text[8..]));
         }
         let mut rest = Cursor(text);
-        let named_first = rest.month_name();
+        if rest.name_among(&WEEKDAYS).is_some() {
+            rest.skip(", ");
+        }
+        let named_first = rest.name_among(&MONTHS);
         let (first, digits) = rest.skip(" ").digits()?;
         let has_dots = rest.0.starts_with('.');
-        let named_second = rest.skip("-/., ").month_name();
+        let named_second = rest.skip("-/., ").name_among(&MONTHS);
         let (second, third) = if digits == 8 {
             (0, 0)
         } else if named_first.or(named_second).is_some() {
@@ -78,7 +108,9 @@ impl Stamp {
             (year >= 1900).then_some(Moment { millis: millis - offset.unwrap_or(0), offset })
         };
         match (named_first.or(named_second), digits) {
-            (None, 8) => on(first / 10_000, first / 100 % 100, first % 100).map(Self::Clear),
+            (None, 8) => on(first / 10_000, first / 100 % 100, first % 100)
+                .filter(|_| COMPACT_YEARS.contains(&(first / 10_000)))
+                .map(Self::Clear),
             (None, 4) => on(first, second, third).map(Self::Clear),
             (Some(month), 4) => on(first, month, third).map(Self::Clear),
             (Some(month), _) => on(third, month, first).map(Self::Clear),
@@ -95,18 +127,17 @@ impl Stamp {
 }
 
 impl Moment {
-    /// What a clock in its zone shows.
-    pub(super) fn wall(self) -> DateTime {
-        EPOCH.saturating_add(SignedDuration::from_millis(self.millis + self.offset.unwrap_or(0)))
+    pub(super) fn on_clock(millis: i64) -> Self {
+        Self { millis, offset: None }
     }
 
-    pub(super) fn midnight_before(self) -> Self {
-        let since = self.wall().time().duration_since(Time::midnight());
-        self.later(-(since.as_millis() as i64))
+    /// The milliseconds since 1970 that a clock in its zone shows.
+    pub(super) fn on_its_clock(self) -> i64 {
+        self.millis + self.offset.unwrap_or(0)
     }
 
-    pub(super) fn later(self, millis: i64) -> Self {
-        Self { millis: self.millis + millis, ..self }
+    fn wall(self) -> DateTime {
+        EPOCH.saturating_add(SignedDuration::from_millis(self.on_its_clock()))
     }
 }
 
@@ -117,95 +148,56 @@ impl std::fmt::Display for Moment {
     }
 }
 
-/// Seconds since 1970, or the same in milliseconds.
-fn unix(text: &str) -> Option<Moment> {
+/// A day by its number since 1970.
+pub fn date(day: i64) -> String {
+    Moment::on_clock(day * DAY_MILLIS).wall().date().to_string()
+}
+
+fn plain_number(text: &str) -> Option<f64> {
     let is_plain = text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
-    let number: f64 = text.replace(',', ".").parse().ok().filter(|_| is_plain)?;
-    let seconds =
-        [number, number / 1e3].into_iter().find(|seconds| UNIX_SECONDS.contains(seconds))?;
+    is_plain.then(|| text.replace(',', ".").parse().ok())?
+}
+
+/// Seconds since 1970, or the same in milliseconds, microseconds or nanoseconds.
+fn unix(text: &str) -> Option<Moment> {
+    let number = plain_number(text)?;
+    let seconds = [1.0, 1e3, 1e6, 1e9]
+        .map(|unit| number / unit)
+        .into_iter()
+        .find(|seconds| UNIX_SECONDS.contains(seconds))?;
     Some(Moment { millis: (seconds * 1e3).round() as i64, offset: Some(0) })
 }
 
-/// What is left of a stamp's text.
-struct Cursor<'a>(&'a str);
+pub(super) fn is_unix(text: &str) -> bool {
+    unix(text).is_some()
+}
 
-impl<'a> Cursor<'a> {
-    fn skip(&mut self, marks: &str) -> &mut Self {
-        self.take_while(|c| marks.contains(c) || c.is_whitespace() && marks.contains(' '));
-        self
+/// A spreadsheet's days since 1900, to the nearest second.
+fn serial(text: &str) -> Option<Moment> {
+    let days = plain_number(text).filter(|days| SERIAL_DAYS.contains(days))? - SERIAL_DAYS.start;
+    Some(Moment::on_clock((days * 86_400.0).round() as i64 * 1000))
+}
+
+/// The milliseconds since midnight, of a time with no date or of a whole hour.
+pub(super) fn time_of_day(text: &str) -> Option<i64> {
+    if let Ok(hour @ 0..24) = text.parse::<i64>() {
+        return Some(hour * 60 * MINUTE_MILLIS);
     }
+    let (time, _) = Cursor(text).time_and_zone().filter(|_| !text.is_empty())?;
+    Some(time.duration_since(Time::midnight()).as_millis() as i64)
+}
 
-    fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
-        let taken;
-        (taken, self.0) = self.0.split_at(self.0.find(|c| !test(c)).unwrap_or(self.0.len()));
-        taken
-    }
-
-    /// Takes the first of `words` that comes next, in any letter case.
-    fn eat(&mut self, words: &[&str]) -> bool {
-        let comes = |word: &&&str| {
-            self.0.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
-        };
-        words.iter().find(comes).map(|word| self.0 = &self.0[word.len()..]).is_some()
-    }
-
-    /// A number, and how many digits it has.
-    fn digits(&mut self) -> Option<(i64, usize)> {
-        let digits = self.take_while(|c| c.is_ascii_digit());
-        Some((digits.parse().ok()?, digits.len()))
-    }
-
-    fn month_name(&mut self) -> Option<i64> {
-        let mut ahead = Cursor(self.0);
-        let word =
-            Some(ahead.take_while(|c| c.is_ascii_alphabetic())).filter(|word| word.len() >= 3)?;
-        let place = MONTHS.iter().position(|month| month.starts_with(&word.to_lowercase()))?;
-        self.0 = ahead.0;
-        Some(place as i64 + 1)
-    }
-
-    /// Reads to the end. No time at all is midnight.
-    fn time_and_zone(&mut self) -> Option<(Time, Option<i64>)> {
-        if self.0.is_empty() {
-            return Some((Time::midnight(), None));
-        }
-        let (mut parts, digits) = self.digits().map(|(hour, digits)| ([hour, 0, 0], digits))?;
-        if digits == 6 {
-            parts = [parts[0] / 10_000, parts[0] / 100 % 100, parts[0] % 100];
-        }
-        let mut is_time = digits == 6;
-        for part in &mut parts[1..] {
-            if digits != 6 && self.eat(&[":", "."]) {
-                (*part, is_time) = (self.digits()?.0, true);
-            }
-        }
-        let fraction =
-            if self.eat(&[".", ","]) { self.take_while(|c| c.is_ascii_digit()) } else { "" };
-        let millis =
-            fraction.bytes().zip([100, 10, 1]).map(|(digit, size)| i32::from(digit - b'0') * size);
-        let is_afternoon = self.skip(" ").eat(&["pm", "p.m."]);
-        if is_afternoon || self.eat(&["am", "a.m."]) {
-            is_time = (1..=12).contains(&parts[0]);
-            parts[0] = parts[0] % 12 + 12 * i64::from(is_afternoon);
-        }
-        let [hour, minute, second] = parts.map(|part| i8::try_from(part).unwrap_or(-1));
-        let time = Time::new(hour, minute, second, millis.sum::<i32>() * 1_000_000).ok()?;
-        let offset = self.skip(" ").zone()?;
-        (is_time && self.0.is_empty()).then_some((time, offset))
-    }
-
-    fn zone(&mut self) -> Option<Option<i64>> {
-        let is_utc = self.eat(&["z", "utc", "gmt"]);
-        let is_west = self.eat(&["-"]);
-        if !is_west && !self.eat(&["+"]) {
-            return Some(is_utc.then_some(0));
-        }
-        let (hours, minutes) = match self.digits()? {
-            (both, 4) => (both / 100, both % 100),
-            (hours, _) => (hours, if self.eat(&[":"]) { self.digits()?.0 } else { 0 }),
-        };
-        let millis = (hours < 24 && minutes < 60).then(|| (hours * 60 + minutes) * 60_000)?;
-        Some(Some(if is_west { -millis } else { millis }))
+/// What is wrong with a cell that should be a date and time, and what mends it.
+pub(super) fn why_no_moment(text: &str) -> &'static str {
+    let is_number = text.replace(',', ".").parse::<f64>().is_ok();
+    if is_number && text.contains(['E', 'e']) {
+        "is a number that a spreadsheet has rounded, so the time is lost; export the log again with that column as dates or as text"
+    } else if is_number {
+        "is a number and no date; if it counts minutes or seconds from a start, add the start's date and time to it"
+    } else if time_of_day(text).is_some() {
+        "is a time with no date; name a column of dates with --date-column, or with date under [log]"
+    } else {
+        "is no date and time with a year, such as 2024-01-31 18:30"
     }
 }
 
@@ -231,6 +223,13 @@ mod tests {
             "1674140645",
             "1674140645000",
             "1674140645,0",
+            "1674140645000000",
+            "1674140645000000000",
+            "20230119150405",
+            "2023-01-19 15:04:05.000000 EST",
+            "2023-01-19T16:04:05+01:00[Europe/Paris]",
+            "Thu, 19 Jan 2023 15:04:05 GMT",
+            "44945.627835648",
         ] {
             let moment = match Stamp::parse(text) {
                 Some(Stamp::Clear(moment)) => Some(moment),
@@ -239,6 +238,7 @@ mod tests {
             };
             assert_eq!(moment.map(|moment| moment.millis), Some(1_674_140_645_000), "{text}");
         }
+        assert_eq!(Stamp::parse("202301191504"), Stamp::parse("2023-01-19 15:04"));
         assert_eq!(Stamp::parse("2023-01-19 12:00 AM"), Stamp::parse("2023-01-19"));
     }
 

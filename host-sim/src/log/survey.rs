@@ -1,283 +1,307 @@
-//! What a log holds: its columns, its busiest zones, their fares and the shape of its day.
+//! What a log holds: its columns, its days, its zones and its servers' work.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use indicatif::ProgressBar;
+use anyhow::{Context, Result};
 
+use super::calendar::Calendar;
 use super::cell;
-use super::sheet::{Row, Sheet, folded};
-use super::stamp::{DateOrder, Moment, Stamp};
-use super::times::{Span, Times};
+use super::hints::Hints;
+use super::layout::Layout;
+use super::sheet::{Row, Sheet};
+use super::stamp::{self, DAY_MILLIS, DateOrder, Moment};
+use super::times::{TimeColumns, Times};
+use super::work::{self, Shifts, Trips};
+use super::zones::{Zone, Zones};
+use crate::output::number;
 use crate::progress;
-use crate::words::{listed, quoted};
 
-const SAMPLE_ROWS: usize = 200;
-const MAX_ZONES: usize = 10_000;
-/// Parts of headings, the likeliest first.
-const TIME_WORDS: &[&str] = &["request", "pickup", "start", "order", "created", "time", "date"];
-const QUEUE_WORDS: &[&str] = &[
-    "pickupzone",
-    "pulocation",
-    "pickuploc",
-    "pickuparea",
-    "origin",
-    "startzone",
-    "startstation",
-    "zone",
-    "queue",
-    "area",
-    "district",
-    "borough",
-    "region",
-    "location",
-    "station",
-];
-const COUNT_HEADINGS: &[&str] = &["count", "requests", "trips", "pickups", "rides", "orders", "n"];
-const FARE_WORDS: &[&str] = &["fare", "price", "amount"];
+const DATES_REMEDY: &str = "add --dates day-first or --dates month-first";
+/// Strays that are under this share of the requests are too few to read the log again without them.
+const FEW_STRAYS: f64 = 1e-3;
+/// The most different outcomes whose meaning is remembered.
+const MAX_OUTCOMES: usize = 1000;
 
-/// What the user has said of a log, where it need not be guessed.
-#[derive(Clone, Debug, clap::Args)]
-#[group(requires = "from_log", multiple = true)]
-#[command(next_help_heading = "With --from-log")]
-pub struct Hints {
-    /// The column of dates and times
-    #[arg(long, value_name = "HEADING", visible_alias = "time")]
-    time_column: Option<String>,
-    /// The column that names each row's zone
-    #[arg(long, value_name = "HEADING", visible_alias = "queue")]
-    queue_column: Option<String>,
-    /// The column that says how many requests a row stands for
-    #[arg(long, value_name = "HEADING", visible_alias = "count")]
-    count_column: Option<String>,
-    /// The column of fares
-    #[arg(long, value_name = "HEADING", visible_alias = "fare")]
-    fare_column: Option<String>,
-    /// Which way round the dates are, if no row shows it
-    #[arg(long, ignore_case = true)]
-    dates: Option<DateOrder>,
-    /// How many of the busiest zones to keep [default: 5]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
-    zones: Option<u8>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Time,
+    Date,
+    Zone,
+    Count,
+    Fare,
+    Dropoff,
+    Duration,
+    Driver,
+    Outcome,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Zone {
-    pub(super) name: String,
-    pub(super) requests: u64,
-    pub(super) by_hour: [u64; 24],
-    /// How many paid each fare, to about three digits, and one of those fares. Keyed by its first bits.
-    fares: BTreeMap<u64, (u64, f64)>,
+/// A column that was taken for a role: its heading, one of its cells, and how that was read.
+#[derive(Clone, Debug)]
+pub struct Taken {
+    pub heading: String,
+    pub sample: Option<(String, String)>,
 }
 
-pub(super) struct Survey {
-    pub(super) time: String,
-    pub(super) queue: Option<String>,
-    pub(super) count: Option<String>,
-    pub(super) order: Option<DateOrder>,
-    pub(super) span: Span,
-    /// The milliseconds that a row of counts covers.
-    pub(super) every: Option<i64>,
-    /// The busiest first.
-    pub(super) zones: Vec<Zone>,
-    pub(super) other_zones: usize,
+pub struct Survey {
+    pub columns: HashMap<Role, Taken>,
+    /// Whether each zone has a column of counts.
+    pub is_wide: bool,
+    pub order: Option<DateOrder>,
+    pub calendar: Calendar,
+    /// The days to replay, by their numbers since 1970, and whether any rows lie outside them.
+    pub days: RangeInclusive<i64>,
+    pub is_cut: bool,
+    /// The minutes that a row covers.
+    pub every: usize,
+    /// The busiest first, and those that are to share a queue.
+    pub zones: Vec<Zone>,
+    pub other_zones: Vec<Zone>,
+    pub trips: Trips,
+    pub shifts: Shifts,
+    /// The requests that were not served, and that were.
+    pub outcomes: [u64; 2],
+    pub warnings: Vec<String>,
 }
 
-/// The places of a log's columns.
-struct Layout {
-    time: usize,
-    queue: Option<usize>,
-    count: Option<usize>,
-    fare: Option<usize>,
-    /// Without a column of names: a column of counts for each zone.
-    zones: Vec<usize>,
+/// One reading of the whole log.
+struct Pass<'a> {
+    sheet: &'a Sheet,
+    layout: &'a Layout,
+    times: Times<'a>,
+    ends: Option<Times<'a>>,
+    samples: HashMap<Role, (String, String)>,
+    meanings: HashMap<String, Option<bool>>,
+    calendar: Calendar,
+    zones: Zones,
+    trips: Trips,
+    shifts: Shifts,
+    outcomes: [u64; 2],
+    is_cut: bool,
 }
 
-impl Zone {
-    pub(super) fn median_fare(&self) -> Option<f64> {
-        let mut left = self.fares.values().map(|fare| fare.0).sum::<u64>().div_ceil(2);
-        let reaches_half = |fare: &&(u64, f64)| {
-            left = left.saturating_sub(fare.0);
-            left == 0
+impl<'a> Pass<'a> {
+    /// Reads the rows of these `days`, or else of those that the flags choose.
+    fn over(
+        sheet: &'a Sheet,
+        layout: &'a Layout,
+        hints: &Hints,
+        days: Option<RangeInclusive<i64>>,
+    ) -> Result<Self> {
+        let times = |columns| Times::new(sheet, columns, hints.dates, DATES_REMEDY);
+        let mut pass = Self {
+            sheet,
+            layout,
+            times: times(layout.time),
+            ends: layout.dropoff.map(|time| times(TimeColumns { time, date: None })),
+            samples: HashMap::new(),
+            meanings: HashMap::new(),
+            calendar: Calendar::new(),
+            zones: Zones::default(),
+            trips: Trips::new(layout.duration.map_or("", |column| &sheet.header[column])),
+            shifts: Shifts::default(),
+            outcomes: [0; 2],
+            is_cut: false,
         };
-        self.fares.values().find(reaches_half).map(|fare| fare.1)
-    }
-
-    fn add(&mut self, hour: usize, count: u32, fare: Option<f64>) {
-        self.requests += u64::from(count);
-        self.by_hour[hour] += u64::from(count);
-        // Refunds and free rides are no price.
-        if let Some(fare) = fare.filter(|fare| (1e-3..1e9).contains(fare)) {
-            let (paid, example) = self.fares.entry(fare.to_bits() >> 43).or_insert((0, fare));
-            (*paid, *example) = (*paid + u64::from(count), example.min(fare));
-        }
-    }
-}
-
-impl Layout {
-    fn guess(sheet: &Sheet, hints: &Hints) -> Result<Self> {
-        let mut sample = vec![Vec::new(); sheet.header.len()];
-        sheet.scan(&ProgressBar::hidden(), &mut |row| {
-            for (column, cells) in sample.iter_mut().enumerate() {
-                cells.push(row.cell(column).unwrap_or_default().into_owned());
+        let mut day = |text: &Option<String>, flag: &str| {
+            let moment = text
+                .as_deref()
+                .map(|text| pass.times.typed(text))
+                .transpose()
+                .context(flag.to_owned())?;
+            Ok::<_, anyhow::Error>(
+                moment.map(|moment| moment.on_its_clock().div_euclid(DAY_MILLIS)),
+            )
+        };
+        let chosen = day(&hints.from, "--from")?.unwrap_or(i64::MIN)
+            ..=day(&hints.to, "--to")?.unwrap_or(i64::MAX);
+        let days = days.unwrap_or(chosen);
+        sheet.scan(&progress::bar(sheet.bytes(), "reading the log"), &mut |row| {
+            let millis = pass.times.of(row)?;
+            if days.contains(&millis.div_euclid(DAY_MILLIS)) {
+                pass.add(row, millis)?;
+            } else {
+                pass.is_cut = true;
             }
-            Ok(sample[0].len() < SAMPLE_ROWS)
+            Ok(true)
         })?;
-        let mostly = |column: usize, test: &dyn Fn(&str) -> bool| {
-            let filled = || sample[column].iter().filter(|cell| !cell.is_empty());
-            2 * filled().filter(|cell| test(cell)).count() > filled().count()
-        };
-        let headed = || (0..sheet.header.len()).filter(|&column| !sheet.header[column].is_empty());
-        let (stamps, rest): (Vec<_>, Vec<_>) =
-            headed().partition(|&column| mostly(column, &|cell| Stamp::parse(cell).is_some()));
-        let (numbers, texts): (Vec<_>, Vec<_>) = rest
-            .iter()
-            .partition(|&&column| mostly(column, &|cell| cell::money(cell, true).is_some()));
-        let heading = |column: usize| folded(&sheet.header[column]).replace(' ', "");
-        let by_word = |words: &[&str], among: &[usize]| {
-            words.iter().find_map(|word| {
-                among.iter().copied().find(|&column| heading(column).contains(word))
-            })
-        };
-        let only = |among: &[usize]| (among.len() == 1).then(|| among[0]);
-        let given = |hint: &Option<String>| {
-            hint.as_deref().map(|heading| sheet.column(heading)).transpose()
-        };
-        let ask = |what: &str, flag: &str| {
-            let headings = listed(sheet.header.iter().take(20).map(|heading| quoted(heading)));
-            format!("which column holds {what}? Name it with {flag}; the columns are {headings}")
-        };
-        let time = given(&hints.time_column)?.or(only(&stamps)).or(by_word(TIME_WORDS, &stamps));
-        let time = time.with_context(|| ask("the time of a request", "--time-column"))?;
-        let fare = given(&hints.fare_column)?.or(by_word(FARE_WORDS, &numbers));
-        // In a table with a column for each zone, any heading can look like a column of zones.
-        let is_whole = |&column: &usize| {
-            mostly(column, &|cell| {
-                cell::money(cell, true).is_some_and(|count| count.fract() == 0.0)
-            })
-        };
-        let mut moments = sample[time].clone();
-        moments.sort();
-        moments.dedup();
-        let is_on_the_minute = |cell: &str| match Stamp::parse(cell) {
-            Some(
-                Stamp::Clear(moment)
-                | Stamp::Ordered { day_first: Some(moment), .. }
-                | Stamp::Ordered { month_first: Some(moment), .. },
-            ) => moment.millis % 60_000 == 0,
-            _ => false,
-        };
-        let is_wide = texts.is_empty()
-            && fare.is_none()
-            && numbers.iter().all(is_whole)
-            && !numbers.is_empty()
-            && moments.len() == sample[time].len()
-            && moments.iter().all(|cell| is_on_the_minute(cell));
-        let guessed =
-            by_word(QUEUE_WORDS, &texts).or(by_word(QUEUE_WORDS, &numbers)).or(only(&texts));
-        let Some(queue) = given(&hints.queue_column)?.or(guessed.filter(|_| !is_wide)) else {
-            if !is_wide {
-                bail!(ask("each request's zone", "--queue-column"));
-            }
-            return Ok(Self { time, queue: None, count: None, fare: None, zones: numbers });
-        };
-        let counts = numbers
-            .iter()
-            .copied()
-            .find(|&column| COUNT_HEADINGS.contains(&heading(column).as_str()));
-        Ok(Self {
-            time,
-            queue: Some(queue),
-            count: given(&hints.count_column)?.or(counts),
-            fare,
-            zones: Vec::new(),
-        })
-    }
-}
-
-/// Zones in the order in which they were met.
-#[derive(Default)]
-struct Zones {
-    zones: Vec<Zone>,
-    /// Each spelling, and each folded spelling, to its zone.
-    places: HashMap<String, usize>,
-}
-
-impl Zones {
-    fn named(&mut self, name: &str) -> Result<&mut Zone> {
-        if let Some(&place) = self.places.get(name) {
-            return Ok(&mut self.zones[place]);
-        }
-        ensure!(
-            self.zones.len() < MAX_ZONES,
-            "there are more than the limit of 10,000 zones; name the right column with --queue-column"
-        );
-        let place = *self.places.entry(folded(name)).or_insert(self.zones.len());
-        if place == self.zones.len() {
-            self.zones.push(Zone { name: name.to_owned(), ..Zone::default() });
-        }
-        self.places.insert(name.to_owned(), place);
-        Ok(&mut self.zones[place])
+        Ok(pass)
     }
 
-    fn add(&mut self, sheet: &Sheet, layout: &Layout, row: &Row<'_>, moment: Moment) -> Result<()> {
-        let (hour, count) =
-            (moment.wall().hour() as usize, |column| cell::count(row, column, sheet.has_commas()));
+    /// Keeps the first cell of each role that was not blank.
+    fn sample(&mut self, role: Role, row: &Row<'_>, column: usize, read: impl FnOnce() -> String) {
+        let Some(text) = row
+            .cell(column)
+            .ok()
+            .filter(|text| !self.samples.contains_key(&role) && !cell::is_blank(text))
+        else {
+            return;
+        };
+        self.samples.insert(role, (text.into_owned(), read()));
+    }
+
+    fn add(&mut self, row: &Row<'_>, millis: i64) -> Result<()> {
+        let (sheet, layout, has_commas) = (self.sheet, self.layout, self.sheet.has_commas());
+        let shown = || Moment::on_clock(millis).to_string();
+        self.sample(Role::Time, row, layout.time.time, shown);
+        layout.time.date.into_iter().for_each(|date| {
+            self.sample(Role::Date, row, date, || stamp::date(millis.div_euclid(DAY_MILLIS)))
+        });
+        let mut requests = 0;
         for &column in &layout.zones {
-            self.named(&sheet.header[column])?.add(hour, count(column)?, None);
+            let count = cell::count(row, column, has_commas)?;
+            self.zones.named(&sheet.header[column])?.add(count, None);
+            requests += u64::from(count);
         }
-        if let Some(queue) = layout.queue {
-            let fare = layout
-                .fare
-                .and_then(|column| cell::money(&row.cell(column).ok()?, sheet.has_commas()));
-            self.named(&row.cell(queue)?)?.add(hour, layout.count.map_or(Ok(1), count)?, fare);
+        if layout.zones.is_empty() {
+            requests = self.add_requests(row, millis)?.into();
         }
-        Ok(())
+        self.calendar.add(millis, requests)
     }
-}
 
-fn common_divisor(a: i64, b: i64) -> i64 {
-    if b == 0 { a.abs() } else { common_divisor(b, a % b) }
+    fn add_requests(&mut self, row: &Row<'_>, millis: i64) -> Result<u32> {
+        let (layout, has_commas) = (self.layout, self.sheet.has_commas());
+        let count = layout.count.map_or(Ok(1), |column| cell::count(row, column, has_commas))?;
+        layout.count.into_iter().for_each(|column| {
+            self.sample(Role::Count, row, column, || number::count(count.into()))
+        });
+        let (zone, mut fare) =
+            (layout.queue.map(|column| row.cell(column)).transpose()?.unwrap_or_default(), None);
+        layout
+            .queue
+            .into_iter()
+            .for_each(|column| self.sample(Role::Zone, row, column, String::new));
+        if self.outcome(row, count) != Some(false) {
+            fare = layout.fare.and_then(|column| cell::money(&row.cell(column).ok()?, has_commas));
+            fare =
+                fare.map(
+                    |fare| if layout.is_fare_a_sum { fare / f64::from(count.max(1)) } else { fare },
+                );
+            layout.fare.zip(fare).into_iter().for_each(|(column, fare)| {
+                self.sample(Role::Fare, row, column, || number::figure(fare))
+            });
+            self.add_work(row, millis);
+        }
+        self.zones.named(&zone)?.add(count, fare);
+        Ok(count)
+    }
+
+    fn outcome(&mut self, row: &Row<'_>, count: u32) -> Option<bool> {
+        let column = self.layout.outcome?;
+        let text = row.cell(column).ok()?;
+        let was_served = self.meanings.get(&*text).copied().unwrap_or_else(|| {
+            let yes_means = work::flag_means_served(&self.sheet.header[column]).unwrap_or(true);
+            let meaning =
+                work::was_served(&text).or_else(|| work::flag(&text).map(|flag| flag == yes_means));
+            if self.meanings.len() < MAX_OUTCOMES {
+                self.meanings.insert(text.into_owned(), meaning);
+            }
+            meaning
+        })?;
+        self.sample(Role::Outcome, row, column, || {
+            if was_served { "served" } else { "not served" }.to_owned()
+        });
+        self.outcomes[usize::from(was_served)] += u64::from(count);
+        Some(was_served)
+    }
+
+    /// A trip with no end or no driver only says nothing of them.
+    fn add_work(&mut self, row: &Row<'_>, millis: i64) {
+        let filled = |column: Option<usize>| {
+            column.and_then(|column| {
+                Some((column, row.cell(column).ok().filter(|text| !cell::is_blank(text))?))
+            })
+        };
+        if let Some((column, text)) = filled(self.layout.dropoff) {
+            let whole =
+                self.ends.as_mut().and_then(|ends| ends.of(row).ok()).map(|end| end - millis);
+            if let Some(length) =
+                whole.or_else(|| Some((stamp::time_of_day(&text)? - millis).rem_euclid(DAY_MILLIS)))
+            {
+                self.trips.add_millis(length);
+                self.sample(Role::Dropoff, row, column, || {
+                    Moment::on_clock(millis + length).to_string()
+                });
+            }
+        }
+        if let Some((column, text)) = filled(self.layout.duration) {
+            self.trips.add_text(&text, self.sheet.has_commas());
+            self.sample(Role::Duration, row, column, String::new);
+        }
+        if let Some((column, driver)) = filled(self.layout.driver) {
+            self.shifts.add(&driver, millis);
+            self.sample(Role::Driver, row, column, String::new);
+        }
+    }
 }
 
 impl Survey {
-    pub(super) fn of(path: &Path, hints: &Hints) -> Result<Self> {
+    pub fn of(path: &Path, hints: &Hints) -> Result<Self> {
         let sheet = Sheet::open(path, hints.time_column.as_deref())?;
         let layout = Layout::guess(&sheet, hints)?;
-        let mut times = Times::new(
-            &sheet,
-            layout.time,
-            hints.dates,
-            "add --dates day-first or --dates month-first",
-        );
-        let (mut zones, mut span, mut step) = (Zones::default(), None, 0);
-        sheet.scan(&progress::bar(sheet.bytes(), "reading the log"), &mut |row| {
-            let moment = times.of(row)?;
-            step = common_divisor(
-                span.map_or(0, |span: Span| moment.millis - span.first.0.millis),
-                step,
-            );
-            span = Some(Span::with(span, moment, row.line));
-            zones.add(&sheet, &layout, row, moment).map(|()| true)
-        })?;
-        let mut zones = zones.zones;
-        let can_name_a_queue = |name: &str| {
-            (1..=200).contains(&name.chars().count()) && !name.contains(char::is_control)
+        let mut pass = Pass::over(&sheet, &layout, hints, None)?;
+        let none = if pass.is_cut {
+            "it has no requests from --from to --to"
+        } else {
+            "it has no requests"
         };
-        zones.retain(|zone| zone.requests > 0 && can_name_a_queue(&zone.name));
-        zones.sort_by(|a, b| b.requests.cmp(&a.requests).then_with(|| a.name.cmp(&b.name)));
-        let other_zones = zones.split_off(zones.len().min(hints.zones.unwrap_or(5).into())).len();
-        let heading = |column: usize| sheet.header[column].clone();
+        let (days, mut warnings) =
+            (pass.calendar.main_days().context(none)?, layout.warnings.clone());
+        let all = pass.calendar.requests(i64::MIN..=i64::MAX);
+        let strays = all - pass.calendar.requests(days.clone());
+        let mut split = std::mem::take(&mut pass.zones).split(hints.zones.into());
+        if strays > 0 {
+            warnings.push(format!(
+                "left out {} of {} requests, whose dates lie apart from the rest. The replay is from {} to {}; --from and --to choose other days",
+                number::count(strays),
+                number::count(all),
+                stamp::date(*days.start()),
+                stamp::date(*days.end())
+            ));
+        }
+        if strays as f64 > FEW_STRAYS * all as f64
+            || split[0].iter().any(|zone| zone.requests <= strays)
+        {
+            pass = Pass::over(&sheet, &layout, hints, Some(days.clone()))?;
+            split = std::mem::take(&mut pass.zones).split(hints.zones.into());
+        }
+        let places = [
+            (Role::Time, Some(layout.time.time)),
+            (Role::Date, layout.time.date),
+            (Role::Zone, layout.queue),
+            (Role::Count, layout.count),
+            (Role::Fare, layout.fare),
+            (Role::Dropoff, layout.dropoff),
+            (Role::Duration, layout.duration),
+            (Role::Driver, layout.driver),
+            (Role::Outcome, layout.outcome),
+        ];
+        let taken = |(role, place): (Role, Option<usize>)| {
+            Some((
+                role,
+                Taken { heading: sheet.header[place?].clone(), sample: pass.samples.remove(&role) },
+            ))
+        };
+        let ([zones, other_zones], is_wide) = (split, !layout.zones.is_empty());
         Ok(Self {
-            time: heading(layout.time),
-            queue: layout.queue.map(heading),
-            count: layout.count.map(heading),
-            order: times.order,
-            span: span.filter(|_| !zones.is_empty()).context("it has no requests")?,
-            every: (layout.queue.is_none() || layout.count.is_some()).then_some(step),
+            columns: places.into_iter().filter_map(taken).collect(),
+            is_wide,
+            order: pass.times.order,
+            every: pass.calendar.every(is_wide || layout.count.is_some()),
+            is_cut: pass.is_cut || strays > 0,
+            days,
             zones,
             other_zones,
+            calendar: pass.calendar,
+            trips: pass.trips,
+            shifts: pass.shifts,
+            outcomes: pass.outcomes,
+            warnings,
         })
+    }
+
+    pub fn heading(&self, role: Role) -> Option<&str> {
+        self.columns.get(&role).map(|taken| taken.heading.as_str())
     }
 }

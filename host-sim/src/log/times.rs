@@ -1,68 +1,88 @@
-//! A log's column of times: which way round its dates are, and the span that it covers.
+//! A log's times: which way round its dates are, and what its clocks show.
+//!
+//! People keep to the clock on the wall, so every time is taken as that clock showed it.
 
 use anyhow::{Context, Result, bail};
 use indicatif::ProgressBar;
 
 use super::sheet::{Row, Sheet};
-use super::stamp::{DateOrder, Moment, Stamp};
+use super::stamp::{self, DAY_MILLIS, DateOrder, MINUTE_MILLIS, Moment, Stamp};
 use crate::words::quoted;
+
+/// Offsets that differ by no more than this are one place's summer and winter.
+const DAYLIGHT_SAVING: i64 = 60 * MINUTE_MILLIS;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TimeColumns {
+    pub(super) time: usize,
+    /// Where that holds only the time of day.
+    pub(super) date: Option<usize>,
+}
 
 pub(super) struct Times<'a> {
     sheet: &'a Sheet,
+    /// The column with the dates, and that with the times of day if it is another.
     column: usize,
+    time_of_day: Option<usize>,
     pub(super) order: Option<DateOrder>,
     /// What the user can type to say the order.
     remedy: &'static str,
-    /// The first row that was read: its line, and whether it had a zone.
-    first: Option<(u64, bool)>,
-}
-
-/// The earliest and the latest row, each with its line.
-#[derive(Clone, Copy)]
-pub(super) struct Span {
-    pub(super) first: (Moment, u64),
-    pub(super) last: (Moment, u64),
-}
-
-impl Span {
-    pub(super) fn with(known: Option<Self>, moment: Moment, line: u64) -> Self {
-        let row = (moment, line);
-        let Self { first, last } = known.unwrap_or(Self { first: row, last: row });
-        Self {
-            first: if moment < first.0 { row } else { first },
-            last: if moment > last.0 { row } else { last },
-        }
-    }
+    /// The first row that was read: its line, and its offset.
+    first: Option<(u64, Option<i64>)>,
 }
 
 impl<'a> Times<'a> {
     pub(super) fn new(
         sheet: &'a Sheet,
-        column: usize,
+        TimeColumns { time, date }: TimeColumns,
         order: Option<DateOrder>,
         remedy: &'static str,
     ) -> Self {
-        Self { sheet, column, order, remedy, first: None }
+        Self {
+            sheet,
+            column: date.unwrap_or(time),
+            time_of_day: date.map(|_| time),
+            order,
+            remedy,
+            first: None,
+        }
     }
 
-    pub(super) fn of(&mut self, row: &Row<'_>) -> Result<Moment> {
+    /// A row's time, in milliseconds since 1970 on the log's clock.
+    pub(super) fn of(&mut self, row: &Row<'_>) -> Result<i64> {
         let text = row.cell(self.column)?;
-        let stamp = Stamp::parse(&text).ok_or_else(|| {
-            row.fault(self.column, "is no date and time, such as 2024-01-31 18:30")
-        })?;
+        let stamp = Stamp::parse(&text)
+            .ok_or_else(|| row.fault(self.column, stamp::why_no_moment(&text)))?;
         let moment = self.settle(stamp, &text)?;
-        let (line, has_zone) = *self.first.get_or_insert((row.line, moment.offset.is_some()));
-        if has_zone != moment.offset.is_some() {
-            return Err(row.fault(
-                self.column,
-                format_args!("cannot be compared with line {line}: only one of them has a zone"),
-            ));
+        let (line, offset) = *self.first.get_or_insert((row.line, moment.offset));
+        if offset.is_some() != moment.offset.is_some() {
+            let cause =
+                format_args!("cannot be compared with line {line}: only one of them has a zone");
+            return Err(row.fault(self.column, cause));
         }
-        Ok(moment)
+        let millis = self.on_logs_clock(moment);
+        let Some(column) = self.time_of_day else { return Ok(millis) };
+        let time = stamp::time_of_day(&row.cell(column)?)
+            .ok_or_else(|| row.fault(column, "is no time of day, such as 18:30"))?;
+        Ok(millis - millis.rem_euclid(DAY_MILLIS) + time)
+    }
+
+    /// One from another zone is moved to the first row's.
+    pub(super) fn on_logs_clock(&self, moment: Moment) -> i64 {
+        match (self.first.and_then(|first| first.1), moment.offset) {
+            (Some(logs), Some(own)) if (logs - own).abs() > DAYLIGHT_SAVING => moment.millis + logs,
+            _ => moment.on_its_clock(),
+        }
+    }
+
+    /// A date that the user has typed.
+    pub(super) fn typed(&mut self, text: &str) -> Result<Moment> {
+        let stamp = Stamp::parse(text.trim()).context("it is no date, such as \"2024-01-31\"")?;
+        self.settle(stamp, text)
     }
 
     /// Picks one reading of a stamp that was typed as `text`.
-    pub(super) fn settle(&mut self, stamp: Stamp, text: &str) -> Result<Moment> {
+    fn settle(&mut self, stamp: Stamp, text: &str) -> Result<Moment> {
         let (day_first, month_first, has_dots) = match stamp {
             Stamp::Clear(moment) => return Ok(moment),
             Stamp::Ordered { day_first, month_first, has_dots } => {

@@ -2,21 +2,24 @@
 
 use serde_json::{Value, json};
 
-use crate::experiment::Outcome;
+use super::replay::Likeness;
+use crate::experiment::{Outcome, PolicyKind};
 
 /// What the experiments of one comparison share, and their `results`.
 pub fn comparison(outcomes: &[Outcome]) -> Value {
     let shared = &outcomes[0].experiment;
+    let scenario = &shared.world.scenario;
     json!({
-           "market": shared.world.scenario.name,
-           "horizon": shared.horizon,
-           "runs": shared.runs,
-           "seed": shared.seed,
-           "holding_cost": shared.world.scenario.holding_cost,
-           "fluid_profit": shared.world.fluid_profit(),
-    "slot_seconds": shared.world.scenario.clock.slot_seconds,
-           "results": outcomes.iter().map(|outcome| result(outcome, outcomes)).collect::<Value>(),
-       })
+        "market": scenario.name,
+        "horizon": shared.horizon,
+        "runs": shared.runs,
+        "seed": shared.seed,
+        "holding_cost": scenario.holding_cost,
+        "fluid_profit": shared.world.fluid_profit(),
+        "slot_seconds": scenario.clock.slot_seconds,
+        "log": Likeness::of(outcomes),
+        "results": outcomes.iter().map(|outcome| result(outcome, outcomes)).collect::<Value>(),
+    })
 }
 
 fn result(outcome: &Outcome, all: &[Outcome]) -> Value {
@@ -33,6 +36,7 @@ fn result(outcome: &Outcome, all: &[Outcome]) -> Value {
         value["side"] = queue.range.side().into();
         value
     });
+    let tuned = outcome.experiment.tuned.as_ref();
     json!({
         "policy": policy.to_string(),
         "max_queue": outcome.longest(),
@@ -47,6 +51,9 @@ fn result(outcome: &Outcome, all: &[Outcome]) -> Value {
         "closed": everyone.closed,
         "price_change": everyone.price_change,
         "queues": queues.collect::<Value>(),
-        "rule": outcome.experiment.rule,
+        "rule": tuned.filter(|_| policy == PolicyKind::Surge).map(|tuned| tuned.rule),
+        "margin": outcome.margin(),
+        "commission": outcome.commission(),
+        "fleet": outcome.fleet(),
     })
 }

@@ -4,5 +4,6 @@ pub mod csv;
 pub mod file;
 pub mod json;
 pub mod number;
+pub mod replay;
 pub mod results;
 pub mod table;

@@ -2,17 +2,20 @@
 
 use std::fmt;
 
+use controller::MarginStatus;
+
 use super::number;
+use super::replay::{self, Likeness};
 use super::table::Table;
-use crate::experiment::{Gain, MAX_TUNING_SLOTS, Outcome, Service};
+use crate::experiment::{Gain, MAX_TUNING_SLOTS, Outcome, PolicyKind, Service};
 use crate::scenario::Scenario;
 use crate::sweep::Sweep;
-use crate::words::listed;
 
 const INTERVALS: &str = "± is a 95% confidence interval.";
 const EARNINGS: &str =
     "Profit counts the cost of waiting. A gain compares runs that met the same luck.";
-const SERVICE: &str = "Wait and gave up are the customers'. Closed is the share of quotes. Price change is a slot's mean move, as a share of today's price.";
+const SERVICE: &str = "The margin is fare less pay. Wait and gave up are the customers'. Closed is the share of quotes. Price change is a slot's mean move, as a share of today's price.";
+const FLEET: &str = "The fleet is the mean number of servers who are waiting or busy, and earnings are their pay over that time.";
 const COSTS: &str = "\
 Regret is profit missed against the fluid optimum: the best that steady flows could earn. Cost adds
 the cost of waiting, and profit lost is cost as a share of that optimum.";
@@ -35,13 +38,19 @@ impl Results {
             tables.push(service(outcomes));
             notes.push(SERVICE.to_owned());
         }
+        if outcomes[0].fleet().is_some() {
+            tables.push(fleet(outcomes));
+            notes.push(FLEET.to_owned());
+        }
         if scenario.has_optimum() {
             tables.push(costs(outcomes));
             notes.push(COSTS.to_owned());
         }
         notes.extend(outcomes.iter().find_map(negative_regret));
-        notes.extend(origin(scenario));
+        notes.extend(Likeness::of(outcomes).map(|likeness| likeness.sentence()));
+        notes.extend(replay::origin(scenario));
         notes.extend(outcomes.iter().filter_map(surge_note));
+        notes.extend(outcomes.iter().filter_map(margin_note));
         Self { tables, notes }
     }
 
@@ -89,15 +98,21 @@ pub fn a_unit(outcome: &Outcome) -> f64 {
     outcome.scenario().clock.reporting_unit().1 / outcome.experiment.horizon as f64
 }
 
-/// As a share where the other policy makes a profit, and otherwise as money a day or a slot.
+/// As a share where both policies make a profit, and otherwise as money a day or a slot.
 pub fn gain(gain: Gain, a_unit: f64) -> String {
-    if gain.baseline <= 0.0 {
+    if !gain.has_share() {
         return number::signed(number::interval(gain.money.times(a_unit)));
     }
     let share = gain.money.times(100.0 / gain.baseline);
     let decimals = if share.mean.abs() < 10.0 { 2 } else { 1 };
     let band = share.ci95.map(|ci95| format!(" ± {ci95:.decimals$}"));
     format!("{:+.decimals$}%{}", share.mean, band.unwrap_or_default())
+}
+
+/// The same figure, with no sign and no interval.
+pub fn gain_size(of: Gain, a_unit: f64) -> String {
+    let whole = gain(of, a_unit);
+    whole.split(" ± ").next().unwrap_or_default().trim_start_matches(['+', '-']).to_owned()
 }
 
 fn by_policy(
@@ -113,18 +128,18 @@ fn by_policy(
 
 fn earnings(outcomes: &[Outcome]) -> Table {
     let unit = outcomes[0].scenario().clock.reporting_unit().0;
-    let baselines = || {
-        outcomes
-            .iter()
-            .filter(|outcome| outcomes.len() > 1 && outcome.experiment.policy.is_todays())
+    let highest = outcomes.iter().map(|outcome| outcome.experiment.policy.standing()).max();
+    let is_baseline = |outcome: &&Outcome| {
+        let policy = outcome.experiment.policy;
+        policy.is_todays() && Some(policy.standing()) < highest
     };
+    let baselines = || outcomes.iter().filter(is_baseline);
     let mut header = vec![format!("profit a {unit}")];
     header.extend(baselines().map(|baseline| format!("over {}", baseline.experiment.policy)));
     header.push(format!("trips a {unit}"));
     by_policy(outcomes, &header.iter().map(String::as_str).collect::<Vec<_>>(), &|outcome| {
         let over = |baseline: &Outcome| {
-            let is_itself = baseline.experiment.policy == outcome.experiment.policy;
-            if is_itself {
+            if outcome.experiment.policy.standing() <= baseline.experiment.policy.standing() {
                 "-".to_owned()
             } else {
                 gain(outcome.gain_over(baseline), a_unit(outcome))
@@ -151,13 +166,20 @@ fn share(share: f64) -> String {
 fn service(outcomes: &[Outcome]) -> Table {
     by_policy(
         outcomes,
-        &["mean fare", "mean pay", "wait", "gave up", "closed", "price change"],
+        &["mean fare", "mean pay", "margin", "wait", "gave up", "closed", "price change"],
         &|outcome| {
             let (scenario, customers, everyone) =
                 (outcome.scenario(), outcome.customers(), outcome.everyone());
             vec![
                 mean_price(customers, scenario),
                 mean_price(outcome.servers(), scenario),
+                mean_price(
+                    Service {
+                        mean_price: customers.mean_price.and(Some(outcome.margin().mean)),
+                        ..customers
+                    },
+                    scenario,
+                ),
                 scenario.clock.in_words(customers.wait),
                 share(customers.gave_up),
                 share(everyone.closed),
@@ -165,6 +187,16 @@ fn service(outcomes: &[Outcome]) -> Table {
             ]
         },
     )
+}
+
+fn fleet(outcomes: &[Outcome]) -> Table {
+    let unit =
+        if outcomes[0].scenario().clock.slot_seconds.is_some() { "an hour" } else { "a slot" };
+    by_policy(outcomes, &["fleet", "time busy", &format!("a server earns {unit}")], &|outcome| {
+        let Some(fleet) = outcome.fleet() else { return Vec::new() };
+        let earnings = fleet.earnings_an_hour.unwrap_or(fleet.earnings_a_slot);
+        vec![number::rounded(fleet.size, 3), share(fleet.busy), number::figure(earnings)]
+    })
 }
 
 fn costs(outcomes: &[Outcome]) -> Table {
@@ -208,7 +240,8 @@ pub fn by_queue(outcomes: &[Outcome]) -> Table {
 
 fn surge_note(outcome: &Outcome) -> Option<String> {
     let experiment = &outcome.experiment;
-    let rule = experiment.rule.filter(|_| experiment.is_tuned())?;
+    let is_tuned_rule = experiment.policy == PolicyKind::Surge && experiment.is_tuned();
+    let rule = experiment.tuned.as_ref().filter(|_| is_tuned_rule)?.rule;
     let (clock, is_cut) = (outcome.scenario().clock, experiment.horizon > MAX_TUNING_SLOTS);
     let stretch = if is_cut {
         format!(" for its first {}", clock.in_words(MAX_TUNING_SLOTS as f64))
@@ -221,6 +254,28 @@ fn surge_note(outcome: &Outcome) -> Option<String> {
     ))
 }
 
+/// What the kernel itself said of its margin when the runs ended.
+fn margin_note(outcome: &Outcome) -> Option<String> {
+    let ends: Vec<MarginStatus> = outcome.runs.iter().filter_map(|run| run.margin).collect();
+    let policy = outcome.experiment.policy;
+    let mean = |figure: fn(&MarginStatus) -> Option<f32>| {
+        let figures: Vec<f64> = ends.iter().filter_map(figure).map(f64::from).collect();
+        (!figures.is_empty())
+            .then(|| number::rounded(figures.iter().sum::<f64>() / figures.len() as f64, 3))
+    };
+    if 2 * ends.iter().filter(|end| end.is_out_of_reach).count() > ends.len() {
+        return Some(format!(
+            "{policy} could not reach its aim within the price ranges, and came as near as it could."
+        ));
+    }
+    let elasticity = mean(|end| end.lasting_elasticity)?;
+    Some(format!(
+        "{policy}'s search ended near a margin of {}, where 1% more margin changes trips by {elasticity}%, with a standard error of {}.",
+        mean(|end| Some(end.aimed))?,
+        mean(|end| end.lasting_elasticity_error)?
+    ))
+}
+
 /// Explains a regret under zero, if the outcome has one.
 pub fn negative_regret(outcome: &Outcome) -> Option<String> {
     outcome.regret().filter(|regret| regret.mean < 0.0)?;
@@ -230,24 +285,4 @@ pub fn negative_regret(outcome: &Outcome) -> Option<String> {
         "the optimum is worked out phase by phase, but queues carry parties from a phase in which they are plentiful into one in which they are scarce, so a policy can beat it"
     };
     Some(format!("{}'s regret is negative: {cause}.", outcome.experiment.policy))
-}
-
-/// What is real in a replay, and what is assumed.
-fn origin(scenario: &Scenario) -> Option<String> {
-    let log = scenario.log.as_ref()?;
-    let logged = scenario.queues.iter().filter(|queue| queue.habits.logged.is_some()).count();
-    let within = (log.every > 1)
-        .then(|| format!(", to the nearest {}", scenario.clock.in_words(log.every.into())));
-    let mut assumed =
-        vec!["how they answer to price", "every delay and patience", "the holding cost"];
-    if logged < scenario.queues.len() {
-        assumed.insert(1, "the other queues' arrivals");
-    }
-    Some(format!(
-        "Real: when the requests of {logged} of the {} queues came, from {}{}. Assumed: {}. The gains rest on those assumptions; `sweep --vary elasticity` shows how much.",
-        scenario.queues.len(),
-        log.path.file_name().unwrap_or_default().display(),
-        within.unwrap_or_default(),
-        listed(assumed)
-    ))
 }

@@ -16,16 +16,17 @@ const LEGEND_ROW: i32 = 17;
 pub(super) const CHAR_WIDTH: i32 = 7;
 pub(super) const FONT: (&str, i32) = ("sans-serif", 15);
 /// Okabe and Ito's colours, which stay apart under colour blindness.
-const PALETTE: [RGBColor; 8] = [
+const PALETTE: [RGBColor; 9] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(230, 159, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
     RGBColor(86, 180, 233),
-    // And two for what platforms run today.
+    // And three for what platforms run today.
     RGBColor(166, 54, 3),
     RGBColor(130, 130, 130),
+    RGBColor(0, 158, 115),
 ];
 pub(super) const INK: RGBColor = RGBColor(60, 68, 76);
 const GRID: RGBColor = RGBColor(230, 233, 236);
@@ -75,7 +76,7 @@ pub(super) fn lines(
             .map(|series| series.points.iter().map(|point| point[part]).collect())
             .collect()
     };
-    let (x, y) = (across.fit(&[along(0).concat()]), up.fit(&along(1)));
+    let (x, y) = (across.fit(&[along(0).concat()]), up.fit_with_bands(&along(1), &along(2)));
     let keys = legend_places(series);
     let legend_height = keys.last().map_or(0, |key| key.1 + LEGEND_ROW) as u32;
     let mut svg = String::new();
@@ -111,7 +112,7 @@ pub(super) fn lines(
             .y_labels(y.ticks())
             .x_label_formatter(&|&place| x.label(place))
             .y_label_formatter(&|&place| y.label(place))
-            .x_desc(across.title)
+            .x_desc(across.title.to_owned() + x.remark())
             .y_desc(up.title.to_owned() + y.remark())
             .draw()?;
         for series in series.iter().rev() {

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::chart::{self, INK, Series, Stroke};
 use super::scale::Axis;
-use super::{Page, Section, curves, day, graph, verdict};
+use super::{Page, Section, curves, day, graph, origin, verdict};
 use crate::engine::{Point, Trace};
 use crate::experiment::Outcome;
 use crate::output::results::{self, Results};
@@ -22,6 +22,7 @@ pub fn comparison(outcomes: &[Outcome], left_out: Vec<String>) -> Result<Page> {
         policies(outcomes, left_out),
         over_time("Over time", &outcomes.iter().map(by_policy).collect::<Vec<_>>())?,
     ];
+    sections.splice(1..1, origin::origin(first));
     sections.extend(close_up(outcomes)?);
     Ok(Page::new(first.world.scenario.name.clone(), verdict::answer(outcomes), sections))
 }

@@ -1,4 +1,4 @@
-//! What a policy learned of each curve, drawn on the truth.
+//! What a policy learned of each curve, drawn on the simulator's.
 
 use anyhow::Result;
 
@@ -15,7 +15,9 @@ const TANGENT_REACH: f64 = 0.12;
 pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<Section>> {
     let scenario = &experiment.world.scenario;
     let factors = &scenario.phases[scenario.phase_at(experiment.horizon - 1).0].factors;
-    let mut figures = Vec::new();
+    // Beside a real log, a curve is only what the market file assumes.
+    let (kind, mut figures) =
+        (if scenario.log.is_some() { "assumed" } else { "simulated" }, Vec::new());
     for ((queue, estimate), factor) in scenario.queues.iter().zip(&trace.estimates).zip(factors) {
         let Some(estimate) = estimate else { return Ok(None) };
         let [price, rate, rate_error, elasticity, elasticity_error] = [
@@ -28,7 +30,7 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
         .map(f64::from);
         let centre = queue.range.openness(price).max(1e-6);
         // The truth has no one level where that moves, so only its shape is shown.
-        let level = if queue.habits.level_moves() {
+        let level = if queue.habits.level_moves() || queue.habits.habit.is_some() {
             rate / queue.curve.rate(centre).max(1e-9)
         } else {
             *factor
@@ -57,7 +59,7 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
                 points: [-1.0, 0.0, 1.0].map(tangent).into(),
             },
             Series {
-                name: "true curve".to_owned(),
+                name: format!("{kind} curve"),
                 colour: INK,
                 stroke: Stroke::Solid,
                 points: (0..=CURVE_STEPS).map(truth).collect(),
@@ -71,7 +73,7 @@ pub(super) fn tangents(experiment: &Experiment, trace: &Trace) -> Result<Option<
         )?);
     }
     let note = format!(
-        "Where {} ended its first run. The band is its own 95% interval. Where a rate keeps moving, the true curve is drawn at the learned level.",
+        "Where {} ended its first run. The band is its own 95% interval. Where a rate keeps moving, the {kind} curve is drawn at the learned level. Where parties remember prices, the curve is their lasting answer and the tangent their answer of minutes.",
         experiment.policy
     );
     Ok(Some(Section::figures("Curves", &note, figures)))

@@ -33,7 +33,8 @@ impl<'a> View<'a> {
             .zip(scenario.clock.slot_seconds)
             .filter(|&(period, slot)| period as f64 * slot == DAY);
         if let Some((period, slot)) = day {
-            let since_midnight = scenario.log.as_ref().map_or(0.0, |log| log.start_seconds / slot);
+            let since_midnight =
+                scenario.log.as_ref().map_or(0.0, |log| log.start_seconds() / slot);
             let origin = (windows.first / period * period) as f64 - since_midnight;
             return Self {
                 scenario,

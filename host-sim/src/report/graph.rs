@@ -54,7 +54,7 @@ pub(super) fn flows(caption: &str, scenario: &Scenario, flows: &[f64]) -> Result
             let (gap, anchor) =
                 if queue.range.is_customer { (-10, HPos::Right) } else { (10, HPos::Left) };
             root.draw(&Circle::new((x, y), 5, INK.filled()))?;
-            root.draw(&Text::new(shortened(&queue.name), (x + gap, y), text(anchor)))?;
+            root.draw(&Text::new(label(scenario, place), (x + gap, y), text(anchor)))?;
         }
         root.present()?;
     }
@@ -84,14 +84,32 @@ fn label_spots(lines: &[[(i32, i32); 2]]) -> Vec<(i32, i32)> {
     spots
 }
 
-fn shortened(name: &str) -> String {
-    let mut room = (LABEL_ROOM - 20) / CHAR_WIDTH;
+/// The first characters that fit so many columns.
+fn fitting(chars: impl Iterator<Item = char>, mut room: i32) -> Vec<char> {
     let fits = |c: &char| {
         room -= c.width().unwrap_or(0) as i32;
         room >= 0
     };
-    let kept: String = name.chars().take_while(fits).collect();
-    if kept.len() < name.len() { kept + "…" } else { kept }
+    chars.take_while(fits).collect()
+}
+
+/// Keeps a name's start and its end, since either may tell it from another.
+fn shortened(name: &str) -> String {
+    const ROOM: i32 = (LABEL_ROOM - 20) / CHAR_WIDTH;
+    if fitting(name.chars(), ROOM).len() == name.chars().count() {
+        return name.to_owned();
+    }
+    let (start, end) =
+        (fitting(name.chars(), ROOM / 2), fitting(name.chars().rev(), (ROOM - 1) / 2));
+    start.into_iter().chain(['…']).chain(end.into_iter().rev()).collect()
+}
+
+/// Names that are alike once shortened get their numbers.
+fn label(scenario: &Scenario, place: usize) -> String {
+    let short = |place: usize| shortened(&scenario.queues[place].name);
+    let has_twin =
+        (0..scenario.queues.len()).any(|other| other != place && short(other) == short(place));
+    if has_twin { format!("{} {}", place + 1, short(place)) } else { short(place) }
 }
 
 #[cfg(test)]

@@ -21,6 +21,9 @@ impl Display for Page {
         writeln!(f, "<h1><bdi>{title}</bdi></h1>\n<div class=\"verdict\">")?;
         self.verdict.iter().try_for_each(|sentence| writeln!(f, "<p>{}</p>", escaped(sentence)))?;
         writeln!(f, "</div>")?;
+        for warning in &self.warnings {
+            writeln!(f, "<p class=\"warning\"><b>Warning:</b> {}</p>", escaped(warning))?;
+        }
         self.sections.iter().try_for_each(|section| write_section(f, section))?;
         writeln!(f, "<h2>The command that made this page</h2>")?;
         writeln!(f, "<code>{}</code>\n</body>\n</html>", escaped(&self.command))

@@ -6,6 +6,7 @@ mod curves;
 mod day;
 mod graph;
 mod html;
+mod origin;
 mod scale;
 mod sweep;
 mod verdict;
@@ -26,6 +27,7 @@ pub struct Page {
     title: String,
     verdict: Vec<String>,
     sections: Vec<Section>,
+    pub warnings: Vec<String>,
     pub command: String,
 }
 
@@ -46,7 +48,7 @@ struct Figure {
 
 impl Page {
     fn new(title: String, verdict: Vec<String>, sections: Vec<Section>) -> Self {
-        Self { title, verdict, sections, command: String::new() }
+        Self { title, verdict, sections, warnings: Vec::new(), command: String::new() }
     }
 }
 

@@ -42,6 +42,29 @@ impl<'a> Axis<'a> {
         Self { title, grows: true }
     }
 
+    /// The lines choose the spacing, and the ends then make room for their bands.
+    pub(super) fn fit_with_bands(self, lines: &[Vec<f64>], bands: &[Vec<f64>]) -> Scale {
+        let mut scale = self.fit(lines);
+        let edges = lines
+            .iter()
+            .flatten()
+            .zip(bands.iter().flatten())
+            .flat_map(|(value, band)| [value - band, value + band]);
+        let (low, high) = ends(edges.filter(|edge| edge.is_finite()));
+        if scale.spacing == Spacing::Log && low <= 0.0 {
+            // A band that reaches zero has no place among logarithms.
+            scale.spacing = Spacing::Signed(scale.spacing.value(scale.low));
+            (scale.low, scale.high) = (0.0, 0.0);
+        }
+        if low <= high {
+            (scale.low, scale.high) = (
+                scale.low.min(scale.spacing.place(low)),
+                scale.high.max(scale.spacing.place(high)),
+            );
+        }
+        scale
+    }
+
     pub(super) fn fit(self, lines: &[Vec<f64>]) -> Scale {
         let values = || lines.iter().flatten().copied().filter(|value| value.is_finite());
         let (low, high) =
@@ -126,6 +149,16 @@ mod tests {
             assert!(places.is_sorted_by(|a, b| a < b), "{places:?}");
             assert!(places[5] - places[3] > 0.09 * (scale.high - scale.low));
             assert_eq!([-3.0, 0.0, 1.0].map(|place| scale.label(place)), ["-100", "0", "1"]);
+        }
+    }
+
+    #[test]
+    fn no_band_is_clipped() {
+        for axis in [Axis::linear(""), Axis::log("")] {
+            let scale = axis.fit_with_bands(&[vec![1.0, 100.0]], &[vec![3.0, 50.0]]);
+            assert!(
+                [-2.0, -1.0, 140.0, 150.0].map(|edge| scale.place(edge)).is_sorted_by(|a, b| a < b)
+            );
         }
     }
 }

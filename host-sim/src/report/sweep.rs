@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::chart::{self, Series, Stroke};
 use super::comparison::{Labelled, close_up, over_time, policies, results_section};
 use super::scale::Axis;
-use super::{Page, Section, verdict};
+use super::{Page, Section, origin, verdict};
 use crate::experiment::Outcome;
 use crate::metrics::Summary;
 use crate::output::number;
@@ -19,6 +19,7 @@ pub fn sweep(sweep: &Sweep) -> Result<Page> {
         results_section(sweep.heading(), Results::of_sweep(sweep)),
         policies(&first.outcomes, Vec::new()),
     ];
+    sections.extend(origin::origin(sweep.first()));
     let mut details = Vec::new();
     for column in sweep.by_policy() {
         let labelled: Vec<Labelled<'_>> = column
@@ -46,7 +47,7 @@ pub fn sweep(sweep: &Sweep) -> Result<Page> {
 fn answer(sweep: &Sweep) -> Vec<String> {
     let at = |value: f64| format!("{} = {}", sweep.setting, number::figure(value));
     let of_step = |step: &crate::sweep::Step| {
-        let alone = || verdict::answer(&step.outcomes).swap_remove(0);
+        let alone = || verdict::each(&step.outcomes).swap_remove(0);
         format!("At {}: {}", at(step.value), verdict::winner(&step.outcomes).unwrap_or_else(alone))
     };
     if sweep.changes_market {
@@ -73,7 +74,7 @@ fn answer(sweep: &Sweep) -> Vec<String> {
 
 pub(super) fn trade_off(sweep: &Sweep) -> Result<Section> {
     let figure = |caption: &str,
-                  across: &str,
+                  across: Axis<'_>,
                   up: Axis<'_>,
                   point: &dyn Fn(f64, &Outcome) -> (f64, Summary)| {
         let line = |mut column: Vec<(f64, &Outcome)>| {
@@ -82,35 +83,50 @@ pub(super) fn trade_off(sweep: &Sweep) -> Result<Section> {
             let points = points.map(|(across, up)| [across, up.mean, up.band()]).collect();
             Series { stroke: Stroke::Dotted, ..Series::of(column[0].1.experiment.policy, points) }
         };
-        chart::lines(
-            caption,
-            Axis::log(across),
-            up,
-            &sweep.by_policy().map(line).collect::<Vec<_>>(),
-        )
+        chart::lines(caption, across, up, &sweep.by_policy().map(line).collect::<Vec<_>>())
     };
     let (scenario, setting) = (&sweep.first().world.scenario, &sweep.setting);
     let unit = format!("a {}", scenario.clock.reporting_unit().0);
+    let is_aim = ["margin", "commission"].contains(&setting.as_str());
+    let by_value = || if is_aim { Axis::linear(setting) } else { Axis::log(setting) };
     let mut figures = vec![
-        figure("Profit", setting, Axis::linear(&unit), &|value, outcome| {
+        figure("Profit", by_value(), Axis::linear(&unit), &|value, outcome| {
             (value, outcome.profit().times(a_unit(outcome)))
         })?,
-        figure("Trips", setting, Axis::linear(&unit), &|value, outcome| {
+        figure("Trips", by_value(), Axis::linear(&unit), &|value, outcome| {
             (value, outcome.trips().times(a_unit(outcome)))
         })?,
-        figure("Average waiting, in total", setting, Axis::log("parties"), &|value, outcome| {
-            (value, outcome.avg_queue())
-        })?,
+        figure(
+            "Average waiting, in total",
+            by_value(),
+            Axis::log("parties"),
+            &|value, outcome| (value, outcome.avg_queue()),
+        )?,
     ];
+    if is_aim {
+        let trips = format!("trips {unit}");
+        let point = |_: f64, outcome: &Outcome| {
+            (outcome.trips().mean * a_unit(outcome), outcome.profit().times(a_unit(outcome)))
+        };
+        figures.insert(
+            0,
+            figure(
+                "Profit against trips",
+                Axis::linear(&trips),
+                Axis::linear(&format!("profit {unit}")),
+                &point,
+            )?,
+        );
+    }
     if scenario.has_optimum() {
         let cost = |outcome: &Outcome| outcome.summary(|end| end.cost(outcome.holding_cost()));
         let regret = |outcome: &Outcome| outcome.summary(|end| end.regret);
-        figures.push(figure("Cost", setting, Axis::log("cost"), &|value, outcome| {
+        figures.push(figure("Cost", by_value(), Axis::log("cost"), &|value, outcome| {
             (value, cost(outcome))
         })?);
         figures.push(figure(
             "Regret against waiting",
-            "average waiting",
+            Axis::log("average waiting"),
             Axis::log("regret"),
             &|_, outcome| (outcome.avg_queue().mean, regret(outcome)),
         )?);

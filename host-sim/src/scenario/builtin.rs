@@ -11,7 +11,7 @@ macro_rules! markets {
 }
 
 /// Each market's name and file.
-pub const BUILT_IN: [(&str, &str); 18] = markets![
+pub const BUILT_IN: [(&str, &str); 24] = markets![
     "single-link",
     "three-by-three",
     "cents",
@@ -29,7 +29,13 @@ pub const BUILT_IN: [(&str, &str); 18] = markets![
     "bursts",
     "late",
     "slow-drivers",
-    "fare-cap"
+    "fare-cap",
+    "town",
+    "fleet",
+    "slow-pay",
+    "bargain",
+    "loyal",
+    "switching"
 ];
 
 /// The file of the built-in market of this name.

@@ -40,6 +40,14 @@ pub struct Curve {
     scale: f64,
 }
 
+impl Elastic {
+    #[inline]
+    fn log_height(&self, openness: f64) -> f64 {
+        let price = self.closing + self.span * openness;
+        self.elasticity * if self.is_constant { price.ln() } else { price - 1.0 }
+    }
+}
+
 impl Shape {
     #[inline]
     fn height(&self, openness: f64) -> f64 {
@@ -50,10 +58,7 @@ impl Shape {
             Self::Logistic { steepness, midpoint } => {
                 1.0 / (1.0 + (steepness * (midpoint - openness)).exp())
             }
-            Self::Elastic(Elastic { is_constant, elasticity, closing, span }) => {
-                let price = closing + span * openness;
-                (elasticity * if *is_constant { price.ln() } else { price - 1.0 }).exp()
-            }
+            Self::Elastic(elastic) => elastic.log_height(openness).exp(),
             Self::Table(points) => {
                 let next = points.partition_point(|point| point[0] <= openness);
                 let [from, low] = points[next.saturating_sub(1)];
@@ -110,6 +115,15 @@ impl Curve {
             (self.scale * (self.shape.height(openness) - self.base)).max(0.0)
         } else {
             0.0
+        }
+    }
+
+    /// The logarithm of an open queue's rate, less a constant. It is finite even where nobody comes.
+    #[inline]
+    pub fn log_rate(&self, openness: f64) -> f32 {
+        match &self.shape {
+            Shape::Elastic(elastic) => elastic.log_height(openness) as f32,
+            _ => self.rate(openness).max(1e-300).ln() as f32,
         }
     }
 

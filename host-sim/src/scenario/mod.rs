@@ -2,6 +2,8 @@
 
 mod builtin;
 mod curve;
+mod figures;
+mod habits;
 mod keys;
 mod node;
 mod random;
@@ -12,13 +14,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use controller::{ArrivalKind, Builder, Controller, Link, Policy, Queue, QueueId};
+use controller::{Aim, ArrivalKind, Builder, Controller, Link, Policy, Queue, QueueId};
 
 use crate::clock::Clock;
 use crate::log::Requests;
 use crate::words::quoted;
 pub use builtin::{BUILT_IN, built_in};
 pub use curve::{Curve, Elastic, Shape};
+pub use figures::{Figure, WARNING_MARK};
+pub use habits::{Habit, Habits, Returns, Wander};
 pub use random::{random_field_market, random_market};
 
 /// The most arrivals a slot that a queue may have, with its factors.
@@ -44,7 +48,14 @@ pub struct Scenario {
     pub horizon: Option<u64>,
     pub hold: u32,
     pub match_value: f64,
+    pub aim: Aim,
+    /// The slots of a trial in a search for the best margin, if not the period.
+    pub trial: Option<u64>,
+    /// How keenly customers, and servers, move between their side's queues.
+    pub switching: [f64; 2],
     pub log: Option<Arc<Requests>>,
+    /// Where there is a log: the file's other figures, as it has them.
+    pub figures: Vec<Figure>,
     /// What is legal in the file, but likely a slip.
     pub warnings: Vec<String>,
 }
@@ -60,49 +71,6 @@ pub struct QueueSpec {
     pub always_open: bool,
     pub max_change: Option<f64>,
     pub habits: Habits,
-}
-
-/// How a queue's parties depart from the paper's. The kernel is told none of it.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Habits {
-    /// The mean slots for which a party waits before it leaves.
-    pub gives_up_after: Option<f64>,
-    /// The least and the most slots between taking a price and joining.
-    pub delay: [u32; 2],
-    /// The variance of a slot's takers over their mean, if that is above 1.
-    pub dispersion: Option<f64>,
-    /// Factors on the rate, evenly spaced over the period.
-    pub profile: Vec<f64>,
-    pub wander: Option<Wander>,
-    /// The queue's place in the log, if its requests come from there.
-    pub logged: Option<usize>,
-}
-
-/// A random walk in the logarithm of a rate, which is drawn back to zero.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wander {
-    pub spread: f64,
-    /// In slots.
-    pub memory: f64,
-}
-
-impl Habits {
-    /// Whether the rate changes in ways other than by phases.
-    pub fn level_moves(&self) -> bool {
-        !self.profile.is_empty() || self.wander.is_some() || self.logged.is_some()
-    }
-
-    pub fn mean_delay(&self) -> f64 {
-        0.5 * f64::from(self.delay[0] + self.delay[1])
-    }
-
-    pub fn mean_profile(&self) -> f64 {
-        if self.profile.is_empty() {
-            1.0
-        } else {
-            self.profile.iter().sum::<f64>() / self.profile.len() as f64
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -210,12 +178,49 @@ impl Scenario {
 
     /// Whether the rates are steady within each phase, so that each has one best plan.
     pub fn has_optimum(&self) -> bool {
-        !self.queues.iter().any(|queue| queue.habits.level_moves())
+        self.why_no_optimum().is_none()
+    }
+
+    pub fn why_no_optimum(&self) -> Option<&'static str> {
+        let any = |test: fn(&Habits) -> bool| self.queues.iter().any(|queue| test(&queue.habits));
+        if any(Habits::level_moves) {
+            Some("its rates keep moving")
+        } else if any(|habits| habits.returns.is_some() || habits.habit.is_some())
+            || self.switching != [0.0; 2]
+        {
+            Some("its parties come back, or remember or compare prices")
+        } else {
+            (self.aim != Aim::Profit).then_some("its margin is not free")
+        }
+    }
+
+    /// Whether so many slots from its start show all that the market does.
+    pub fn repeats_within(&self, slots: u64) -> bool {
+        self.period.map_or(self.phases.len() == 1, |period| period <= slots)
+    }
+
+    /// The aim, if it is one that the baselines hold too.
+    pub fn held_aim(&self) -> Option<Aim> {
+        matches!(self.aim, Aim::Margin(_) | Aim::Commission(_)).then_some(self.aim)
+    }
+
+    /// A search for the best margin within a range.
+    pub fn search(&self, [lowest, highest]: [f64; 2]) -> Result<Aim> {
+        let trial = self.trial.or(self.period).and_then(|slots| slots.try_into().ok()).context(
+            "a range of margins needs the length of a trial; give trial or period at the top of the market file",
+        )?;
+        Ok(Aim::BestMargin { lowest: lowest as f32, highest: highest as f32, trial })
+    }
+
+    /// Zero for a queue that has none.
+    pub fn start_prices(&self) -> Vec<f64> {
+        self.queues.iter().map(|queue| queue.start_price.unwrap_or_default()).collect()
     }
 
     /// Whether every party joins at once and waits for ever, and comes alone at a steady rate.
     pub fn has_papers_parties(&self) -> bool {
         self.queues.iter().all(|queue| queue.habits == Habits::default())
+            && self.switching == [0.0; 2]
     }
 
     pub fn has_rails(&self) -> bool {
@@ -270,6 +275,7 @@ impl Scenario {
             .arrivals(self.arrivals)
             .holding_cost(self.holding_cost as f32)
             .match_value(self.match_value as f32)
+            .aim(self.aim)
             .hold(self.hold);
         call(builder).map_err(|error| self.explain(error))
     }

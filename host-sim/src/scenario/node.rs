@@ -108,6 +108,19 @@ impl<'a> Node<'a> {
         Ok(slots as u64)
     }
 
+    /// One duration, or the least and the most.
+    pub(super) fn duration_range(
+        &self,
+        clock: Clock,
+        limits: RangeInclusive<u64>,
+    ) -> Result<[u32; 2]> {
+        let ends = if self.is_list() { self.pair("[least, most]")? } else { [*self; 2] };
+        let [least, most] = ends.map(|end| end.whole_duration(clock, limits.clone()));
+        let (least, most) = (least? as u32, most? as u32);
+        self.require(least <= most, "be [least, most], and this range is reversed")?;
+        Ok([least, most])
+    }
+
     /// One of `words`, in any letter case.
     pub(super) fn keyword(&self, words: &[&'static str]) -> Result<&'static str> {
         self.find(self.text()?.trim(), words, self.key)

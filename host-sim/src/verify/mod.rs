@@ -114,14 +114,9 @@ impl Bench {
         // Never by path: a file in the working folder may share the name.
         let world = Arc::new(World::new(Scenario::parse(built_in(market)?, market)?));
         let experiment = Experiment {
-            world,
-            policy,
             tuning: self.tuning,
-            rule: None,
-            horizon,
-            runs,
             seed: self.seed,
-            traced: false,
+            ..Experiment::plain(world, policy, horizon, runs)
         };
         experiment.check().map(|()| experiment)
     }

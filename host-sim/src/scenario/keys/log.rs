@@ -7,12 +7,15 @@ use anyhow::Result;
 
 use super::need_counts;
 use crate::clock::Clock;
-use crate::log::{Columns, DateOrder, Requests, Source};
+use crate::log::{Columns, DateOrder, Requests, SCALES, Source};
 use crate::scenario::Scenario;
 use crate::scenario::node::Node;
 use crate::words::quoted;
 
-const KEYS: &[&str] = &["file", "time", "queue", "count", "every", "from", "dates"];
+const KEYS: &[&str] = &[
+    "file", "time", "queue", "count", "every", "from", "dates", "date", "to", "others", "scale",
+    "served",
+];
 const MAX_EVERY: u64 = 100_000;
 
 /// Reads the log, if any queue takes its requests from it. `entries` are the queues' tables.
@@ -58,13 +61,14 @@ fn source(clock: Clock, table: Node<'_>, folder: &Path) -> Result<Source> {
     let text = |key: &str| fields.read(key, |node| node.text().map(str::to_owned));
     let columns = Columns {
         time: fields.required("time")?.text()?.to_owned(),
+        date: text("date")?,
         queue: text("queue")?,
         count: text("count")?,
     };
     if let Some(count) = fields.optional("count") {
         count.require(
-            columns.queue.is_some(),
-            "come with queue; without that, each queue has its own column of counts",
+            columns.queue.is_some() || fields.optional("others").is_some(),
+            "come with queue or others; without those, each queue has its own column of counts",
         )?;
     }
     let every = |node: Node<'_>| {
@@ -85,6 +89,10 @@ fn source(clock: Clock, table: Node<'_>, folder: &Path) -> Result<Source> {
         slot_seconds,
         every: fields.read("every", every)?.unwrap_or(1) as u32,
         from: fields.read("from", |node| node.text_or_date())?,
+        to: fields.read("to", |node| node.text_or_date())?,
+        others: text("others")?,
+        scale: fields.read("scale", |node| node.number(SCALES))?.unwrap_or(1.0),
+        served: fields.read("served", |node| node.number(0.0..=1.0))?.unwrap_or(1.0),
         order: fields.read("dates", order)?,
     })
 }

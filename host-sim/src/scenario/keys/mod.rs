@@ -2,16 +2,17 @@
 
 mod curve;
 mod log;
+mod memory;
 mod queue;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::Result;
-use controller::ArrivalKind;
+use controller::{Aim, ArrivalKind};
 
 use super::node::Node;
-use super::{MAX_DURATION, MAX_RATE, Phase, QueueSpec, Scenario, syntax};
+use super::{MAX_DURATION, MAX_RATE, Phase, QueueSpec, Scenario, figures, syntax};
 use crate::clock::Clock;
 use crate::words::{appearance, quoted, suggestion};
 
@@ -25,6 +26,10 @@ const TOP_KEYS: &[&str] = &[
     "horizon",
     "hold",
     "match_value",
+    "margin",
+    "commission",
+    "trial",
+    "switching",
 ];
 const TABLES: &[&str] = &["customers", "servers", "phases", "log"];
 
@@ -72,8 +77,21 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
         &top.read("phases", |node| node.list(MAX_PHASES))?.unwrap_or_default(),
     )?;
     scenario.holding_cost = top.required("holding_cost")?.number(0.0..=MAX_MONEY)?;
+    for (place, entry) in entries.iter().enumerate() {
+        let returns = entry
+            .fields(queue::KEYS)?
+            .read("returns", |node| memory::returns(&scenario, node, place))?;
+        scenario.queues[place].habits.returns = returns;
+    }
+    scenario.switching =
+        top.read("switching", |node| memory::switching(&scenario, node))?.unwrap_or_default();
+    memory::aim(&mut scenario, &top)?;
     // Last, because a log can take a while to read.
     log::read(&mut scenario, top.optional("log"), &entries, folder)?;
+    if scenario.log.is_some() {
+        scenario.figures = figures::figures(source);
+        scenario.warnings.extend(figures::warnings(source));
+    }
     for (queue, entry) in scenario.queues.iter().zip(entries) {
         check_rate(&scenario, entry, queue, 1.0)?;
     }
@@ -94,7 +112,11 @@ fn empty(name: &str, arrivals: ArrivalKind) -> Scenario {
         horizon: None,
         hold: 1,
         match_value: 0.0,
+        aim: Aim::Profit,
+        trial: None,
+        switching: [0.0; 2],
         log: None,
+        figures: Vec::new(),
         warnings: Vec::new(),
     }
 }

@@ -4,12 +4,12 @@ use anyhow::Result;
 use controller::{Adaptive, ArrivalKind};
 
 use super::curve::{self, Setting};
-use super::{MAX_MONEY, MAX_RATE, PRICES, check_rate, name, need_counts};
+use super::{MAX_MONEY, MAX_RATE, PRICES, check_rate, memory, name, need_counts};
 use crate::scenario::node::{Fields, Node};
 use crate::scenario::{Habits, PriceRange, QueueSpec, Scenario, Wander};
 use crate::words::{appearance, quoted};
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name",
     "price",
     "curve",
@@ -23,6 +23,8 @@ const KEYS: &[&str] = &[
     "dispersion",
     "profile",
     "wander",
+    "returns",
+    "habit",
 ];
 const MAX_DELAY: u64 = 100_000;
 const MAX_DISPERSION: f64 = 1000.0;
@@ -65,7 +67,7 @@ pub(super) fn read(
         price_step: fields.read("price_step", |node| node.number(1e-12..=range.width()))?,
         always_open: fields.read("always_open", |node| node.flag())?.unwrap_or(false),
         max_change: fields.read("max_change", |node| node.number(1e-12..=MAX_MONEY))?,
-        habits: habits(scenario, &fields, is_logged)?,
+        habits: habits(scenario, &fields, is_logged, start_price)?,
     };
     if !is_logged {
         check_rate(scenario, shape, &queue, 1.0)?;
@@ -74,13 +76,15 @@ pub(super) fn read(
     Ok(queue)
 }
 
-fn habits(scenario: &Scenario, fields: &Fields<'_>, is_logged: bool) -> Result<Habits> {
+fn habits(
+    scenario: &Scenario,
+    fields: &Fields<'_>,
+    is_logged: bool,
+    start_price: Option<f64>,
+) -> Result<Habits> {
     let clock = scenario.clock;
     let delay = |node: Node<'_>| {
-        let ends = if node.is_list() { node.pair("[least, most]")? } else { [node; 2] };
-        let [least, most] = ends.map(|end| end.whole_duration(clock, 0..=MAX_DELAY));
-        let (least, most) = (least? as u32, most? as u32);
-        node.require(least <= most, "be [least, most], and this range is reversed")?;
+        let [least, most] = node.duration_range(clock, 0..=MAX_DELAY)?;
         if least < most {
             need_counts(scenario, node, "a range of delays")?;
         }
@@ -119,6 +123,8 @@ fn habits(scenario: &Scenario, fields: &Fields<'_>, is_logged: bool) -> Result<H
         profile: fields.read("profile", profile)?.unwrap_or_default(),
         wander: fields.read("wander", wander)?.filter(|wander| wander.spread > 0.0),
         logged: is_logged.then(|| earlier_logged.count()),
+        returns: None,
+        habit: fields.read("habit", |node| memory::habit(scenario, node, start_price))?,
     })
 }
 

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::fmt::{self, Write};
 
+use super::memory::Memory;
 use super::{Draws, links, tidy};
 
 const SLOTS: u32 = 40_320;
@@ -25,8 +26,9 @@ struct Climate {
     delays: [f64; 2],
 }
 
-/// The text of a market file.
-pub fn random_field_market(seed: u64) -> Result<String, fmt::Error> {
+/// The text of a market file. One that `remembers` may have a fleet, habits and switching, and holds
+/// today's margin.
+pub fn random_field_market(seed: u64, remembers: bool) -> Result<String, fmt::Error> {
     let draws = &mut Draws::new(!seed);
     let climate = Climate {
         money: draws.log_between(0.5, 2000.0),
@@ -46,8 +48,10 @@ pub fn random_field_market(seed: u64) -> Result<String, fmt::Error> {
     let sizes = [1 + draws.under(largest), 1 + draws.under(largest.min(3))];
     let slot_seconds = [30, 60, 60, 120][draws.under(4)];
 
+    let mut memory = remembers.then(|| Memory::new(seed));
+    let kind = if remembers { "memory" } else { "field" };
     let mut text =
-        format!("# A random market as platforms meet them.\nname = \"random-field-{seed}\"\n");
+        format!("# A random market as platforms meet them.\nname = \"random-{kind}-{seed}\"\n");
     writeln!(
         text,
         "arrivals = \"poisson\"\nslot_seconds = {slot_seconds}\nhorizon = {SLOTS}\nperiod = \"24h\""
@@ -62,29 +66,35 @@ pub fn random_field_market(seed: u64) -> Result<String, fmt::Error> {
     let pairs = links(["dense", "sparse"][draws.under(2)], sizes, draws);
     let pairs: Vec<String> = pairs.iter().map(|(c, s)| format!("[\"c{c}\", \"s{s}\"]")).collect();
     writeln!(text, "links = [{}]", pairs.join(", "))?;
+    let (mut queues, mut prices) = (String::new(), [0.0; 2]);
     for (side, table) in ["customers", "servers"].into_iter().enumerate() {
+        let trips = memory.as_ref().filter(|_| side == 1).map_or(1.0, |memory| memory.trips);
+        let (volume, mut rates) = (climate.volume / sizes[side] as f64 / trips, 0.0);
         for place in 0..sizes[side] {
-            writeln!(text, "\n[[{table}]]\nname = \"{}{place}\"", &table[..1])?;
-            write_prices(
-                &mut text,
-                &climate,
-                side == 0,
-                climate.volume / sizes[side] as f64,
-                draws,
-            )?;
-            write_habits(&mut text, &climate, side, draws)?;
+            writeln!(queues, "\n[[{table}]]\nname = \"{}{place}\"", &table[..1])?;
+            let [price, rate] = write_prices(&mut queues, &climate, side == 0, volume, draws)?;
+            (prices[side], rates) = (prices[side] + rate * price, rates + rate);
+            write_habits(&mut queues, &climate, side, draws)?;
+            memory
+                .iter_mut()
+                .try_for_each(|memory| memory.write_queue(&mut queues, side, sizes[1]))?;
         }
+        prices[side] /= rates;
     }
-    Ok(text)
+    memory
+        .iter_mut()
+        .try_for_each(|memory| memory.write_market(&mut text, tidy(prices[0] - prices[1])))?;
+    Ok(text + &queues)
 }
 
+/// Returns today's price and rate.
 fn write_prices(
     text: &mut String,
     climate: &Climate,
     is_customer: bool,
     volume: f64,
     draws: &mut Draws,
-) -> fmt::Result {
+) -> Result<[f64; 2], fmt::Error> {
     let share = if is_customer { draws.between(0.8, 1.25) } else { draws.between(0.5, 0.75) };
     let start = tidy(climate.money * share);
     // Some customers' ranges end well under the best price, as under a fare cap.
@@ -116,7 +126,7 @@ fn write_prices(
     for (key, share) in [("max_change", climate.max_change), ("price_step", climate.price_step)] {
         share.iter().try_for_each(|share| writeln!(text, "{key} = {:.1e}", start * share))?;
     }
-    Ok(())
+    Ok([start, rate])
 }
 
 fn write_habits(

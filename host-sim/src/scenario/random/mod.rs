@@ -1,6 +1,7 @@
 //! Seeded random markets, for judging a policy on ones that it was not made for.
 
 mod field;
+mod memory;
 mod tidy;
 
 use std::collections::BTreeSet;

@@ -1,0 +1,52 @@
+//! What the user has said of a log, where it need not be guessed.
+
+use super::stamp::DateOrder;
+
+/// A column's flag also takes the word none.
+#[derive(Clone, Debug, clap::Args)]
+#[group(requires = "from_log", multiple = true)]
+#[command(next_help_heading = "With --from-log", about = None, long_about = None)]
+pub struct Hints {
+    /// The column of dates and times
+    #[arg(long, value_name = "HEADING", visible_alias = "time")]
+    pub(super) time_column: Option<String>,
+    /// The column of dates, where the time of day has a column of its own
+    #[arg(long, value_name = "HEADING")]
+    pub(super) date_column: Option<String>,
+    /// The column that names each row's zone, or none
+    #[arg(long, value_name = "HEADING", visible_alias = "queue")]
+    pub(super) queue_column: Option<String>,
+    /// The column that says how many requests a row stands for, or none
+    #[arg(long, value_name = "HEADING", visible_alias = "count")]
+    pub(super) count_column: Option<String>,
+    /// The column of fares, or none
+    #[arg(long, value_name = "HEADING", visible_alias = "fare")]
+    pub(super) fare_column: Option<String>,
+    /// The column of the times at which trips ended, or none
+    #[arg(long, value_name = "HEADING")]
+    pub(super) dropoff_column: Option<String>,
+    /// The column of the trips' lengths in time, or none
+    #[arg(long, value_name = "HEADING", conflicts_with = "dropoff_column")]
+    pub(super) duration_column: Option<String>,
+    /// The column of drivers' ids, or none
+    #[arg(long, value_name = "HEADING")]
+    pub(super) driver_column: Option<String>,
+    /// The column that says whether a request was served, or none
+    #[arg(long, value_name = "HEADING")]
+    pub(super) outcome_column: Option<String>,
+    /// Which way round the dates are, if no row shows it
+    #[arg(long, ignore_case = true)]
+    pub(super) dates: Option<DateOrder>,
+    /// The first day to use
+    #[arg(long, value_name = "DATE")]
+    pub(super) from: Option<String>,
+    /// The last day to use
+    #[arg(long, value_name = "DATE")]
+    pub(super) to: Option<String>,
+    /// What to multiply the requests by, where the log is a sample
+    #[arg(long, value_name = "FACTOR", default_value = "1")]
+    pub scale: f64,
+    /// How many of the busiest zones get a queue of their own. The rest share one
+    #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u8).range(1..=64))]
+    pub(super) zones: u8,
+}
