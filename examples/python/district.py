@@ -1,8 +1,8 @@
-"""A ride-hailing district in continuous time, with its own dispatcher and impatient parties.
+"""A ride-hailing district in continuous time, with its own dispatcher, impatient parties and drivers who come back.
 
 It shares no code with host-sim, and its parties behave in ways that host-sim's do not: each has a
-private value and patience, and a driver's trip to the district takes a lognormal time. Every
-figure in it is invented. Times are minutes.
+private value and patience, and a driver's way to the district and each trip take a lognormal time.
+Every figure in it is invented. Times are minutes.
 """
 
 import math
@@ -17,59 +17,77 @@ import simpy
 DAY = 1440
 FARES, PAYS = (8.0, 32.0), (4.0, 20.0)
 TODAYS_FARE, TODAYS_PAY = 17.0, 11.0
+TODAYS_MARGIN = TODAYS_FARE - TODAYS_PAY
 COST_OF_A_MINUTES_WAIT = 0.15
 
 Process = Generator[simpy.Event, None, None]
 
 
-@dataclass(eq=False)
-class Party:
-    price: float
-    joined_at: float
+@dataclass
+class Count:
+    """One side in one minute. `price` is None if it was closed, and `joined` includes those who `returned`."""
+
+    price: float | None = None
+    joined: int = 0
+    returned: int = 0
+    left: int = 0
+    waiting: int = 0
 
 
 @dataclass
-class Side:
-    """Riders or drivers. `price` is None while the side is closed."""
+class Minute:
+    """All that the platform logs. `takings` are the fares less the pay of the minute's trips."""
 
-    price: float | None = None
-    line: deque[Party] = field(default_factory=deque)
-    # In this minute.
-    joined: int = 0
-    left: int = 0
+    riders: Count
+    drivers: Count
+    trips: int = 0
+    takings: float = 0.0
+
+    @property
+    def profit(self) -> float:
+        return self.takings - COST_OF_A_MINUTES_WAIT * (self.riders.waiting + self.drivers.waiting)
 
 
 class Pricer(Protocol):
     def prices(self) -> tuple[float | None, float | None]:
         """The fare and the pay for the coming minute."""
 
-    def hear(self, riders: Side, drivers: Side) -> None:
+    def hear(self, minute: Minute) -> None:
         """Takes in the minute that has ended."""
 
 
+@dataclass(eq=False)
+class Party:
+    price: float
+    patience: float
+    # A driver's: the minutes that each trip of the rest of their shift will take.
+    shift: tuple[float, ...] = ()
+
+
+@dataclass
+class Side:
+    count: Count = field(default_factory=Count)
+    line: deque[Party] = field(default_factory=deque)
+
+
 class District:
-    def __init__(self, pricer: Pricer, seed: int) -> None:
-        self.clock, self.pricer, self.seed = simpy.Environment(), pricer, seed
+    def __init__(self, seed: int) -> None:
+        self.clock, self.seed = simpy.Environment(), seed
         self.riders, self.drivers = Side(), Side()
-        self.profit, self.trips, self.riders_joined, self.riders_gone = 0.0, 0, 0, 0
-
-    def run(self, days: int) -> None:
-        self.clock.process(self.post_prices())
         self.clock.process(self.look_in(9, peak_hour=18, swing=0.6, consider=self.consider_a_ride))
-        self.clock.process(self.look_in(7, peak_hour=16, swing=0.4, consider=self.consider_driving))
-        self.clock.run(until=days * DAY)
-        for party in (*self.riders.line, *self.drivers.line):
-            self.charge_wait(party)
+        self.clock.process(self.look_in(2, peak_hour=15, swing=0.4, consider=self.consider_driving))
 
-    def post_prices(self) -> Process:
-        while True:
-            self.riders.price, self.drivers.price = self.pricer.prices()
-            yield self.clock.timeout(1)
-            self.pricer.hear(self.riders, self.drivers)
-            self.riders_joined += self.riders.joined
-            self.riders_gone += self.riders.left
+    def play(self, pricer: Pricer, minutes: int) -> list[Minute]:
+        log = []
+        for _ in range(minutes):
+            self.riders.count, self.drivers.count = map(Count, pricer.prices())
+            self.minute = Minute(self.riders.count, self.drivers.count)
+            self.clock.run(until=self.clock.now + 1)
             for side in (self.riders, self.drivers):
-                side.joined = side.left = 0
+                side.count.waiting = len(side.line)
+            pricer.hear(self.minute)
+            log.append(self.minute)
+        return log
 
     def look_in(self, rate: float, peak_hour: int, swing: float, consider: Callable[[random.Random], None]) -> Process:
         """People open the app whatever the price, so every pricer meets the same people."""
@@ -82,33 +100,37 @@ class District:
 
     def consider_a_ride(self, dice: random.Random) -> None:
         value, patience = dice.lognormvariate(math.log(18), 0.5), dice.gammavariate(2, 2.5)
-        if self.riders.price is not None and self.riders.price <= value:
-            self.clock.process(self.wait(self.riders, self.riders.price, 0, patience))
+        if (fare := self.riders.count.price) is not None and fare <= value:
+            self.clock.process(self.wait(self.riders, Party(fare, patience)))
 
     def consider_driving(self, dice: random.Random) -> None:
         cost, way, patience = dice.lognormvariate(math.log(10), 0.5), dice.lognormvariate(1.5, 0.5), dice.uniform(5, 30)
-        if self.drivers.price is not None and self.drivers.price >= cost:
-            self.clock.process(self.wait(self.drivers, self.drivers.price, way, patience))
+        shift = tuple(dice.lognormvariate(2.4, 0.4) for _ in range(dice.randint(1, 5)))
+        if (pay := self.drivers.count.price) is not None and pay >= cost:
+            self.clock.process(self.wait(self.drivers, Party(pay, patience, shift), way))
 
-    def wait(self, side: Side, price: float, way: float, patience: float) -> Process:
-        yield self.clock.timeout(way)
-        party = Party(price, self.clock.now)
+    def wait(self, side: Side, party: Party, way: float = 0.0) -> Process:
+        if way:
+            yield self.clock.timeout(way)
         side.line.append(party)
-        side.joined += 1
+        side.count.joined += 1
         self.dispatch()
-        yield self.clock.timeout(patience)
+        if party in side.line:
+            yield self.clock.timeout(party.patience)
         if party in side.line:
             side.line.remove(party)
-            side.left += 1
-            self.charge_wait(party)
+            side.count.left += 1
 
     def dispatch(self) -> None:
         while self.riders.line and self.drivers.line:
             rider, driver = self.riders.line.popleft(), self.drivers.line.popleft()
-            self.profit += rider.price - driver.price
-            self.trips += 1
-            self.charge_wait(rider)
-            self.charge_wait(driver)
+            self.minute.takings += rider.price - driver.price
+            self.minute.trips += 1
+            if driver.shift:
+                self.clock.process(self.come_back(driver))
 
-    def charge_wait(self, party: Party) -> None:
-        self.profit -= COST_OF_A_MINUTES_WAIT * (self.clock.now - party.joined_at)
+    def come_back(self, driver: Party) -> Process:
+        yield self.clock.timeout(driver.shift[0])
+        if (pay := self.drivers.count.price) is not None:
+            self.drivers.count.returned += 1
+            yield from self.wait(self.drivers, Party(pay, driver.patience, driver.shift[1:]))

@@ -1,10 +1,11 @@
-"""Learns the best fare and pay for one type of rider and one of driver."""
+"""Finds the fare and the pay that serve the most trips at a margin of 6."""
 
 import random
 
 from pricing_kernel import Controller, Queue
 
-market = Controller({"rider": Queue(0, 20)}, {"driver": Queue(0, 20)}, [("rider", "driver")], holding_cost=0.01)
+riders, drivers = {"rider": Queue(0, 20)}, {"driver": Queue(0, 20)}
+market = Controller(riders, drivers, [("rider", "driver")], holding_cost=0.01, margin=6)
 world, trips = random.Random(1), 0
 for _slot in range(100_000):
     fare, pay = market.prices()
@@ -13,4 +14,4 @@ for _slot in range(100_000):
     trips += market.step(arrivals)["rider", "driver"]
 
 fare, pay = (market.queue_status(name).target_price for name in market.queues)
-print(f"{trips} trips; the fare is now {fare:.2f} and the pay {pay:.2f}, and 15 and 5 are best")
+print(f"{trips} trips; the fare is now {fare:.2f} and the pay {pay:.2f}, and 13 and 7 are best")

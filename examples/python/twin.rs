@@ -6,9 +6,12 @@ use std::{env, fs};
 
 use controller::{Adaptive, ArrivalKind, Builder, Link, Paper, PaperSettings, Persist, Queue};
 
-const RIDERS: [Queue; 2] =
-    [Queue::priced(8.0, 30.0).start_price(18.0).price_step(0.05), Queue::priced(5.0, 20.0)];
-const DRIVERS: [Queue; 1] = [Queue::priced(4.0, 20.0).max_queue(30)];
+/// Python takes each id from the queue's name.
+const RIDERS: [Queue; 2] = [
+    Queue::priced(8.0, 30.0).start_price(18.0).price_step(0.05).id(0x7e30a83e),
+    Queue::priced(5.0, 20.0).id(0x535023d),
+];
+const DRIVERS: [Queue; 1] = [Queue::priced(4.0, 20.0).max_queue(30).id(0xe55419df)];
 const MARKET: Builder<'_> = Builder::new(&RIDERS, &DRIVERS, &[Link::new(0, 0), Link::new(1, 0)])
     .holding_cost(0.1)
     .match_value(0.5)

@@ -1,16 +1,18 @@
-//! Reads whole numbers from Python, and refuses all else by name.
+//! Reads numbers from Python, and refuses all else by name.
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyMapping, PySequence, PyString};
 
-use crate::description::Description;
 use crate::errors::refusal;
+use crate::names::Names;
+
+type Any<'py> = Bound<'py, PyAny>;
 
 /// `what` says what the number is, and `queue` whose.
 pub(crate) fn whole<T: TryFrom<u64>>(
-    value: &Bound<'_, PyAny>,
+    value: &Any<'_>,
     what: &str,
     queue: Option<&str>,
 ) -> PyResult<T> {
@@ -25,43 +27,86 @@ pub(crate) fn whole<T: TryFrom<u64>>(
     })
 }
 
-impl Description {
-    /// From a list or an array in the queues' order, or from a mapping in which a missing name is 0.
-    pub(crate) fn counts(&self, given: &Bound<'_, PyAny>, what: &str) -> PyResult<Vec<u32>> {
-        if given.is_instance_of::<PyList>() {
-            return self.listed_counts(given, what);
-        }
-        if let Ok(mapping) = given.cast::<PyMapping>() {
-            let mut counts = vec![0; self.names.len()];
-            for item in mapping.items()? {
-                let (name, count): (String, Bound<'_, PyAny>) = item.extract()?;
-                counts[self.place(&name)?] = whole(&count, what, Some(&name))?;
-            }
-            return Ok(counts);
-        }
-        match given.getattr_opt(intern!(given.py(), "tolist"))? {
-            Some(to_list) => self.listed_counts(&to_list.call0()?, what),
-            None => self.listed_counts(given, what),
-        }
+/// A count for each queue. One that a mapping leaves out is 0.
+pub(crate) fn counts(names: &Names, given: &Any<'_>, what: &str) -> PyResult<Vec<u32>> {
+    let mut counts = vec![0; names.all.len()];
+    for (place, count) in by_queue(names, given, what, "count")? {
+        counts[place] = whole(&count, what, Some(&names.all[place]))?;
     }
+    Ok(counts)
+}
 
-    fn listed_counts(&self, given: &Bound<'_, PyAny>, what: &str) -> PyResult<Vec<u32>> {
-        let is_text = given.is_instance_of::<PyString>() || given.is_instance_of::<PyBytes>();
-        let Some(list) = given.cast::<PySequence>().ok().filter(|_| !is_text) else {
-            return Err(PyTypeError::new_err(format!(
-                "{what} must be a list, an array or a dict, not {given:?}"
-            )));
-        };
-        let length = list.len()?;
-        if length != self.names.len() {
-            let names = self.names.join(", ");
-            return Err(refusal(
-                format!("{what} needs one count for each of {names}, and has {length}"),
-                None,
-            ));
-        }
-        let count =
-            |(place, name): (usize, &String)| whole(&list.get_item(place)?, what, Some(name));
-        self.names.iter().enumerate().map(count).collect()
+/// Each queue's place and value: by name from a mapping or a pandas Series, or from a list or an
+/// array in the queues' order.
+pub(crate) fn by_queue<'py>(
+    names: &Names,
+    given: &Any<'py>,
+    what: &str,
+    noun: &str,
+) -> PyResult<Vec<(usize, Any<'py>)>> {
+    if given.is_instance_of::<PyList>() {
+        return listed(names, given, what, noun);
     }
+    if let Ok(mapping) = given.cast::<PyMapping>() {
+        return labelled(names, mapping.items()?.extract()?, what);
+    }
+    let py = given.py();
+    let Some(to_list) = given.getattr_opt(intern!(py, "tolist"))? else {
+        return listed(names, given, what, noun);
+    };
+    let values = to_list.call0()?;
+    let Some(keys) = given.getattr_opt(intern!(py, "keys"))? else {
+        return listed(names, &values, what, noun);
+    };
+    let labels: Vec<Any<'py>> = keys.call0()?.try_iter()?.collect::<PyResult<_>>()?;
+    // A Series that was made from a bare list is labelled 0, 1 and so on.
+    if labels
+        .iter()
+        .enumerate()
+        .all(|(place, label)| label.extract::<usize>().is_ok_and(|own| own == place))
+        && !labels.is_empty()
+    {
+        return listed(names, &values, what, noun);
+    }
+    labelled(names, labels.into_iter().zip(values.extract::<Vec<Any<'py>>>()?).collect(), what)
+}
+
+fn labelled<'py>(
+    names: &Names,
+    items: Vec<(Any<'py>, Any<'py>)>,
+    what: &str,
+) -> PyResult<Vec<(usize, Any<'py>)>> {
+    let mut found: Vec<(usize, Any<'py>)> = Vec::with_capacity(items.len());
+    for (label, value) in items {
+        let name = label.str()?.to_cow()?.into_owned();
+        let place = names.place(&name)?;
+        if found.iter().any(|earlier| earlier.0 == place) {
+            return Err(refusal(format!("{what} names '{name}' twice"), Some(&name)));
+        }
+        found.push((place, value));
+    }
+    Ok(found)
+}
+
+fn listed<'py>(
+    names: &Names,
+    given: &Any<'py>,
+    what: &str,
+    noun: &str,
+) -> PyResult<Vec<(usize, Any<'py>)>> {
+    let is_text = given.is_instance_of::<PyString>() || given.is_instance_of::<PyBytes>();
+    let Some(list) = given.cast::<PySequence>().ok().filter(|_| !is_text) else {
+        return Err(PyTypeError::new_err(format!(
+            "{what} must be a list, an array or a dict, not {given:?}"
+        )));
+    };
+    let length = list.len()?;
+    if length != names.all.len() {
+        let names = names.all.join(", ");
+        return Err(refusal(
+            format!("{what} needs one {noun} for each of {names}, and has {length}"),
+            None,
+        ));
+    }
+    (0..length).map(|place| Ok((place, list.get_item(place)?))).collect()
 }

@@ -1,13 +1,12 @@
 //! A market with names for its queues.
 
-use std::collections::HashMap;
-
-use controller::{ArrivalKind, Builder, Link, QueueId};
+use controller::{Aim, ArrivalKind, Builder, Error, Link, QueueId};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMapping};
 
 use crate::counts::whole;
-use crate::errors::refusal;
+use crate::errors::{SnapshotError, refusal, with_queue};
+use crate::names::Names;
 
 /// One type of customer or server: its price range, and its limits.
 #[pyclass(frozen, eq, get_all, from_py_object, module = "pricing_kernel")]
@@ -76,6 +75,7 @@ impl From<Queue> for controller::Queue {
 pub(crate) struct Terms {
     pub(crate) holding_cost: f64,
     pub(crate) match_value: f64,
+    pub(crate) aim: Option<Aim>,
     pub(crate) hold: u32,
     pub(crate) seed: u64,
     pub(crate) policy: String,
@@ -86,13 +86,10 @@ pub(crate) struct Terms {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Description {
-    /// Customers first.
-    pub(crate) names: Vec<String>,
+    pub(crate) names: Names,
     pub(crate) queues: Vec<Queue>,
-    pub(crate) customers: usize,
     pub(crate) links: Vec<Link>,
     pub(crate) terms: Terms,
-    places: HashMap<String, usize>,
 }
 
 impl Description {
@@ -101,86 +98,84 @@ impl Description {
         links: &Bound<'_, PyAny>,
         terms: Terms,
     ) -> PyResult<Self> {
-        let (mut names, mut queues, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut names, mut queues) = (Names::default(), Vec::new());
         for item in sides[0].items()?.iter().chain(sides[1].items()?) {
             let (name, queue): (String, Queue) = item.extract()?;
-            if places.insert(name.clone(), names.len()).is_some() {
-                return Err(refusal(
-                    format!("'{name}' is both a customer and a server"),
-                    Some(&name),
-                ));
-            }
-            names.push(name);
+            names.add(name)?;
             queues.push(queue);
         }
-        let mut market =
-            Self { names, queues, customers: sides[0].len()?, links: Vec::new(), terms, places };
-        for pair in links.try_iter()? {
+        names.customers = sides[0].len()?;
+        let link = |pair: PyResult<Bound<'_, PyAny>>| {
             let pair = pair?;
-            let Ok([customer, server]) = pair.extract::<[String; 2]>() else {
-                return Err(refusal(
+            match pair.extract::<[String; 2]>() {
+                Ok([customer, server]) => names.link(&customer, &server),
+                Err(_) => Err(refusal(
                     format!("a link is a customer's name and a server's, not {pair:?}"),
                     None,
-                ));
-            };
-            market.links.push(market.link(&customer, &server)?);
-        }
-        Ok(market)
-    }
-
-    pub(crate) fn link(&self, customer: &str, server: &str) -> PyResult<Link> {
-        let misplaced = |name: &str, side: &str| {
-            refusal(
-                format!(
-                    "a link names its customer first and its server second, and '{name}' is a {side}"
-                ),
-                Some(name),
-            )
-        };
-        match (self.id(customer)?, self.id(server)?) {
-            (QueueId::Customer(customer), QueueId::Server(server)) => {
-                Ok(Link::new(customer, server))
+                )),
             }
-            (QueueId::Server(_), _) => Err(misplaced(customer, "server")),
-            _ => Err(misplaced(server, "customer")),
-        }
-    }
-
-    pub(crate) fn place(&self, name: &str) -> PyResult<usize> {
-        self.places.get(name).copied().ok_or_else(|| {
-            refusal(
-                format!("the market has no queue '{name}'; it has {}", self.names.join(", ")),
-                Some(name),
-            )
-        })
-    }
-
-    pub(crate) fn id(&self, name: &str) -> PyResult<QueueId> {
-        let place = self.place(name)?;
-        Ok(place.checked_sub(self.customers).map_or(QueueId::Customer(place), QueueId::Server))
-    }
-
-    pub(crate) fn name(&self, id: QueueId) -> &str {
-        match id {
-            QueueId::Customer(place) => &self.names[place],
-            QueueId::Server(place) => &self.names[self.customers + place],
-        }
+        };
+        let links = links.try_iter()?.map(link).collect::<PyResult<_>>()?;
+        Ok(Self { names, queues, links, terms })
     }
 
     pub(crate) fn link_names(&self, link: usize) -> (&str, &str) {
         let Link { customer, server, .. } = self.links[link];
-        (self.name(QueueId::Customer(customer)), self.name(QueueId::Server(server)))
+        (self.names.name(QueueId::Customer(customer)), self.names.name(QueueId::Server(server)))
     }
 
     pub(crate) fn with_builder<T>(&self, call: impl FnOnce(&Builder<'_>) -> T) -> T {
-        let queues: Vec<controller::Queue> =
-            self.queues.iter().map(|&queue| queue.into()).collect();
-        let (customers, servers) = queues.split_at(self.customers);
+        let queues: Vec<controller::Queue> = self
+            .queues
+            .iter()
+            .zip(self.names.numbers())
+            .map(|(&queue, number)| controller::Queue::from(queue).id(number))
+            .collect();
+        let (customers, servers) = queues.split_at(self.names.customers);
         let Terms { holding_cost, match_value, hold, seed, counts, .. } = self.terms;
         let builder = Builder::new(customers, servers, &self.links)
             .arrivals(if counts { ArrivalKind::Counts } else { ArrivalKind::Single })
             .holding_cost(holding_cost as f32)
             .match_value(match_value as f32);
-        call(&builder.hold(hold).seed(seed))
+        call(&self.terms.aim.into_iter().fold(builder, Builder::aim).hold(hold).seed(seed))
+    }
+
+    /// The kernel's error as an exception that names the queue.
+    pub(crate) fn explain(&self, error: Error) -> PyErr {
+        let message = error.to_string();
+        let named = |id: QueueId| {
+            message.replacen(&id.to_string(), &format!("'{}'", self.names.name(id)), 1)
+        };
+        match error {
+            Error::UnknownQueue(id)
+            | Error::UnlinkedQueue(id)
+            | Error::PriceRange(id)
+            | Error::NarrowPriceRange(id)
+            | Error::PriceOutOfRange(id)
+            | Error::PriceStep(id)
+            | Error::ZeroMaxQueue(id)
+            | Error::NotSingle(id)
+            | Error::QueueOverflow(id)
+            | Error::NotWaiting(id)
+            | Error::MaxChange(id)
+            | Error::TooManyReturns(id)
+            | Error::PostedPrice(id)
+            | Error::Origin(id) => refusal(named(id), Some(self.names.name(id))),
+            Error::QueueMoved(id) => {
+                with_queue(SnapshotError::new_err(named(id)), Some(self.names.name(id)))
+            }
+            Error::RepeatedLink(link) => {
+                let (customer, server) = self.link_names(link);
+                refusal(format!("the link from '{customer}' to '{server}' is listed twice"), None)
+            }
+            Error::TruncatedSnapshot
+            | Error::CorruptSnapshot
+            | Error::SnapshotVersion(_)
+            | Error::SnapshotTooOld
+            | Error::OtherPolicy
+            | Error::OtherMarket
+            | Error::InvalidSnapshot => with_queue(SnapshotError::new_err(message), None),
+            _ => refusal(message, None),
+        }
     }
 }

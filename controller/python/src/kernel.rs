@@ -1,7 +1,7 @@
 //! Picks a policy and capacities for a market, and hides both behind one interface.
 
 use controller::{
-    Adaptive, Builder, Control, Controller, Error, LinkStatus, MAX_LINKS, MAX_QUEUES, Matches,
+    Adaptive, Aim, Builder, Control, Controller, Error, LinkStatus, MAX_LINKS, MAX_QUEUES, Matches,
     Paper, PaperSettings, Persist, QueueId, QueueStatus, Quotes, Status,
 };
 use pyo3::PyResult;
@@ -43,6 +43,9 @@ forward! {
     change {
         step(arrivals: &[u32]) -> Result<Matches<'_>, Error>;
         observe(arrivals: &[u32], waiting: &[u32]) -> Result<(), Error>;
+        returned(queue: QueueId, count: u32) -> Result<(), Error>;
+        posted(queue: QueueId, price: f32) -> Result<(), Error>;
+        set_aim(aim: Aim) -> Result<(), Error>;
         cancel(queue: QueueId, count: u32) -> Result<(), Error>;
         set_waiting(queue: QueueId, length: u32) -> Result<(), Error>;
         skip(slots: u64) -> Result<(), Error>;
@@ -73,7 +76,7 @@ pub(crate) fn build(
     if let Some(objection) = objection {
         return Err(refusal(objection, None));
     }
-    let build = match (market.names.len(), market.links.len()) {
+    let build = match (market.queues.len(), market.links.len()) {
         (..=8, ..=16) => at_capacity::<8, 16>,
         (..=32, ..=128) => at_capacity::<32, 128>,
         _ => at_capacity::<MAX_QUEUES, MAX_LINKS>,

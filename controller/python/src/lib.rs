@@ -1,10 +1,13 @@
 //! The pricing kernel as a Python module. `pricing_kernel/_kernel.pyi` has its types.
 
+mod aim;
 mod counts;
 mod description;
 mod errors;
 mod kernel;
 mod market;
+mod names;
+mod origins;
 mod reports;
 
 #[pyo3::pymodule]
@@ -16,5 +19,5 @@ mod _kernel {
     #[pymodule_export]
     use crate::market::Controller;
     #[pymodule_export]
-    use crate::reports::{Estimate, LinkStatus, QueueStatus, Quote, Search, Status};
+    use crate::reports::{Estimate, LinkStatus, MarginStatus, QueueStatus, Quote, Search, Status};
 }

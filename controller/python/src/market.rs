@@ -1,54 +1,58 @@
 //! The `Controller` class.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
-use controller::{Control, Error, QueueId};
+use controller::{Control, Error};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyMapping, PyTuple};
 
-use crate::counts::whole;
+use crate::aim;
+use crate::counts::{by_queue, counts, whole};
 use crate::description::{Description, Terms};
 use crate::errors::refusal;
 use crate::kernel::{self, Kernel};
+use crate::origins::{self, Origins};
 use crate::reports::{LinkStatus, QueueStatus, Quote, Status, decimal};
+
+/// The kernel takes no larger one.
+const MAX_PRICE: f32 = 1e12;
 
 /// Prices and matches one market. A slot is two calls: `poll`, and then `step`.
 ///
 /// `customers` and `servers` map names to queues, and each link is a customer's name and a server's.
-/// `counts` says whether several parties can join a queue in one slot. By default they can under
-/// the adaptive policy, and cannot under the paper's.
-#[pyclass(module = "pricing_kernel")]
+/// `margin` or `commission` is what the platform keeps of each match, and `margin=(7, 28)` with a
+/// `trial` searches for the best. `counts` says whether several parties can join a queue in one
+/// slot. By default they can under the adaptive policy, and cannot under the paper's.
+#[pyclass(frozen, module = "pricing_kernel")]
 pub(crate) struct Controller {
     market: Description,
-    kernel: Box<dyn Kernel>,
+    kernel: Mutex<Box<dyn Kernel>>,
 }
 
 impl Controller {
-    fn change(&mut self, call: impl FnOnce(&mut dyn Kernel) -> Result<(), Error>) -> PyResult<()> {
-        call(&mut *self.kernel).map_err(|error| self.market.explain(error))
+    /// No Python code may run in `call`, so that no thread waits for one that is switched out.
+    fn with<T>(&self, call: impl FnOnce(&mut Box<dyn Kernel>) -> T) -> T {
+        call(&mut self.kernel.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn set_control(&mut self, queue: &str, control: Control) -> PyResult<()> {
-        let id = self.market.id(queue)?;
-        self.change(|kernel| kernel.set_control(id, control))
+    fn attempt<T>(
+        &self,
+        call: impl FnOnce(&mut Box<dyn Kernel>) -> Result<T, Error>,
+    ) -> PyResult<T> {
+        self.with(call).map_err(|error| self.market.explain(error))
     }
 
-    /// Each queue's place among those of its side in `old`, if a queue of its name was there.
-    fn places_in(&self, old: &Description) -> Vec<Option<usize>> {
-        let place = |name: &String| match (self.market.id(name).ok()?, old.id(name).ok()?) {
-            (QueueId::Customer(_), QueueId::Customer(place))
-            | (QueueId::Server(_), QueueId::Server(place)) => Some(place),
-            _ => None,
-        };
-        self.market.names.iter().map(place).collect()
+    fn set_control(&self, queue: &str, control: Control) -> PyResult<()> {
+        let id = self.market.names.id(queue)?;
+        self.attempt(|kernel| kernel.set_control(id, control))
     }
 }
 
 #[pymethods]
 impl Controller {
     #[new]
-    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None))]
+    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None, margin=None, commission=None, trial=None))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         customers: &Bound<'_, PyMapping>,
@@ -62,12 +66,16 @@ impl Controller {
         counts: Option<bool>,
         patience: Option<Bound<'_, PyAny>>,
         gamma: Option<f64>,
+        margin: Option<Bound<'_, PyAny>>,
+        commission: Option<f32>,
+        trial: Option<Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let patience = patience.map(|slots| whole(&slots, "patience", None)).transpose()?;
         let counts = counts.unwrap_or(policy == "adaptive");
         let terms = Terms {
             holding_cost,
             match_value,
+            aim: aim::read(margin, commission, trial)?,
             hold,
             seed,
             policy: policy.to_owned(),
@@ -76,13 +84,13 @@ impl Controller {
             gamma,
         };
         let market = Description::new([customers, servers], links, terms)?;
-        Ok(Self { kernel: kernel::build(&market, None)?, market })
+        Ok(Self { kernel: Mutex::new(kernel::build(&market, None)?), market })
     }
 
     /// The queues' names, in the order that lists of counts and prices have.
     #[getter]
     fn queues(&self) -> Vec<String> {
-        self.market.names.clone()
+        self.market.names.all.clone()
     }
 
     #[getter]
@@ -92,133 +100,175 @@ impl Controller {
 
     /// This slot's quotes, by name.
     fn poll<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.market.names.iter().zip(self.kernel.poll().iter().map(Quote::from)).into_py_dict(py)
+        let quotes: Vec<Quote> =
+            self.with(|kernel| kernel.poll().iter().map(Quote::from).collect());
+        self.market.names.all.iter().zip(quotes).into_py_dict(py)
     }
 
     /// This slot's prices alone, customers first.
     fn prices(&self) -> Vec<f64> {
-        self.kernel.poll().prices().iter().copied().map(decimal).collect()
+        self.with(|kernel| kernel.poll().prices().iter().copied().map(decimal).collect())
+    }
+
+    /// Before the slot ends, says how many of its arrivals at a queue are back from a job.
+    fn returned(&self, queue: &str, count: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (id, count) = (self.market.names.id(queue)?, whole(count, "count", Some(queue))?);
+        self.attempt(|kernel| kernel.returned(id, count))
+    }
+
+    /// Before the slot ends, says that parties saw these prices in it, and not the quotes.
+    fn posted(&self, prices: &Bound<'_, PyAny>) -> PyResult<()> {
+        let names = &self.market.names;
+        // All are checked first, so that a refusal changes nothing.
+        let checked = |(place, price): (usize, Bound<'_, PyAny>)| {
+            let (id, number) = (names.id_at(place), price.extract::<f32>().ok());
+            let number = number.filter(|price| price.abs() <= MAX_PRICE);
+            number
+                .map(|price| (id, price))
+                .ok_or_else(|| self.market.explain(Error::PostedPrice(id)))
+        };
+        let prices = by_queue(names, prices, "posted", "price")?.into_iter().map(checked);
+        let prices: Vec<_> = prices.collect::<PyResult<_>>()?;
+        self.attempt(|kernel| prices.iter().try_for_each(|&(id, price)| kernel.posted(id, price)))
     }
 
     /// Ends the slot with those who joined in it, and returns the pairs matched on each link.
-    fn step<'py>(&mut self, arrivals: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
-        let counts = self.market.counts(arrivals, "arrivals")?;
-        let matches = self.kernel.step(&counts).map_err(|error| self.market.explain(error))?;
-        let by_link = matches.per_link().iter().enumerate();
+    fn step<'py>(&self, arrivals: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let counts = counts(&self.market.names, arrivals, "arrivals")?;
+        let matches = self.attempt(|kernel| Ok(kernel.step(&counts)?.per_link().to_vec()))?;
+        let by_link = matches.into_iter().enumerate();
         by_link
             .map(|(link, pairs)| (self.market.link_names(link), pairs))
             .into_py_dict(arrivals.py())
     }
 
     /// Ends the slot for a platform that does its own matching, and left these lengths waiting.
-    fn observe(&mut self, arrivals: &Bound<'_, PyAny>, waiting: &Bound<'_, PyAny>) -> PyResult<()> {
-        let arrivals = self.market.counts(arrivals, "arrivals")?;
-        let waiting = self.market.counts(waiting, "waiting")?;
-        self.change(|kernel| kernel.observe(&arrivals, &waiting))
+    fn observe(&self, arrivals: &Bound<'_, PyAny>, waiting: &Bound<'_, PyAny>) -> PyResult<()> {
+        let arrivals = counts(&self.market.names, arrivals, "arrivals")?;
+        let waiting = counts(&self.market.names, waiting, "waiting")?;
+        self.attempt(|kernel| kernel.observe(&arrivals, &waiting))
     }
 
     /// Each queue's length.
     fn waiting<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        self.market.names.iter().zip(self.kernel.waiting()).into_py_dict(py)
+        self.market
+            .names
+            .all
+            .iter()
+            .zip(self.with(|kernel| kernel.waiting().to_vec()))
+            .into_py_dict(py)
     }
 
     /// Removes parties that left a queue unmatched.
-    fn cancel(&mut self, queue: &str, count: &Bound<'_, PyAny>) -> PyResult<()> {
-        let (id, count) = (self.market.id(queue)?, whole(count, "count", Some(queue))?);
-        self.change(|kernel| kernel.cancel(id, count))
+    fn cancel(&self, queue: &str, count: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (id, count) = (self.market.names.id(queue)?, whole(count, "count", Some(queue))?);
+        self.attempt(|kernel| kernel.cancel(id, count))
     }
 
     /// Corrects a queue's length.
-    fn set_waiting(&mut self, queue: &str, length: &Bound<'_, PyAny>) -> PyResult<()> {
-        let (id, length) = (self.market.id(queue)?, whole(length, "length", Some(queue))?);
-        self.change(|kernel| kernel.set_waiting(id, length))
+    fn set_waiting(&self, queue: &str, length: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (id, length) = (self.market.names.id(queue)?, whole(length, "length", Some(queue))?);
+        self.attempt(|kernel| kernel.set_waiting(id, length))
     }
 
     /// Passes over slots that went by unseen.
-    fn skip(&mut self, slots: &Bound<'_, PyAny>) -> PyResult<()> {
+    fn skip(&self, slots: &Bound<'_, PyAny>) -> PyResult<()> {
         let slots = whole(slots, "slots", None)?;
-        self.change(|kernel| kernel.skip(slots))
+        self.attempt(|kernel| kernel.skip(slots))
     }
 
     /// Holds a queue at one price, and learns nothing of it meanwhile.
-    fn pin(&mut self, queue: &str, price: f32) -> PyResult<()> {
+    fn pin(&self, queue: &str, price: f32) -> PyResult<()> {
         self.set_control(queue, Control::Pinned(price))
     }
 
     /// Holds a queue closed.
-    fn close(&mut self, queue: &str) -> PyResult<()> {
+    fn close(&self, queue: &str) -> PyResult<()> {
         self.set_control(queue, Control::Closed)
     }
 
     /// Hands a pinned or closed queue back to the policy.
-    fn release(&mut self, queue: &str) -> PyResult<()> {
+    fn release(&self, queue: &str) -> PyResult<()> {
         self.set_control(queue, Control::Policy)
     }
 
     /// Changes the length at which a queue closes. `None` lifts it.
-    fn set_max_queue(&mut self, queue: &str, length: Option<Bound<'_, PyAny>>) -> PyResult<()> {
-        let id = self.market.id(queue)?;
+    fn set_max_queue(&self, queue: &str, length: Option<Bound<'_, PyAny>>) -> PyResult<()> {
+        let id = self.market.names.id(queue)?;
         let length = length.map(|length| whole(&length, "length", Some(queue))).transpose()?;
-        self.change(|kernel| kernel.set_max_queue(id, length))
+        self.attempt(|kernel| kernel.set_max_queue(id, length))
     }
 
     /// Changes the cost of one party waiting one slot.
-    fn set_holding_cost(&mut self, cost: f32) -> PyResult<()> {
-        self.change(|kernel| kernel.set_holding_cost(cost))
+    fn set_holding_cost(&self, cost: f32) -> PyResult<()> {
+        self.attempt(|kernel| kernel.set_holding_cost(cost))
+    }
+
+    /// Changes what the policy works toward. With no arguments, that is profit.
+    #[pyo3(signature = (*, margin=None, commission=None, trial=None))]
+    fn set_aim(
+        &self,
+        margin: Option<Bound<'_, PyAny>>,
+        commission: Option<f32>,
+        trial: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<()> {
+        let aim = aim::read(margin, commission, trial)?.unwrap_or_default();
+        self.attempt(|kernel| kernel.set_aim(aim))
     }
 
     /// Stops or resumes learning.
-    fn set_frozen(&mut self, frozen: bool) {
-        self.kernel.set_frozen(frozen);
+    fn set_frozen(&self, frozen: bool) {
+        self.with(|kernel| kernel.set_frozen(frozen));
     }
 
     /// Forgets all that was learned. Waiting parties and the operator's settings stay.
-    fn reset_learning(&mut self) {
-        self.kernel.reset_learning();
+    fn reset_learning(&self) {
+        self.with(|kernel| kernel.reset_learning());
     }
 
     /// Draws the policy's coins from this seed from now on.
-    fn reseed(&mut self, #[pyo3(from_py_with = read_seed)] seed: u64) {
-        self.kernel.reseed(seed);
+    fn reseed(&self, #[pyo3(from_py_with = read_seed)] seed: u64) {
+        self.with(|kernel| kernel.reseed(seed));
     }
 
     /// What the controller is doing.
     fn status(&self) -> Status {
-        self.kernel.status().into()
+        self.with(|kernel| kernel.status()).into()
     }
 
     /// One queue's state, and what the policy knows of it.
     fn queue_status(&self, queue: &str) -> PyResult<QueueStatus> {
-        let status = self.kernel.queue_status(self.market.id(queue)?);
-        status.map(Into::into).map_err(|error| self.market.explain(error))
+        let id = self.market.names.id(queue)?;
+        self.attempt(|kernel| kernel.queue_status(id)).map(Into::into)
     }
 
     /// What the policy plans for one link.
     fn link_status(&self, customer: &str, server: &str) -> PyResult<LinkStatus> {
-        let link = self.market.link(customer, server)?;
+        let link = self.market.names.link(customer, server)?;
         let place = self.market.links.iter().position(|&other| other == link);
         let place = place.ok_or_else(|| {
             refusal(format!("'{customer}' has no link to '{server}'"), Some(customer))
         })?;
-        self.kernel.link_status(place).map(Into::into).map_err(|error| self.market.explain(error))
+        self.attempt(|kernel| kernel.link_status(place)).map(Into::into)
     }
 
     /// The whole state, in the format that Rust and C read too.
     fn save(&self) -> PyResult<Cow<'static, [u8]>> {
-        let needed = match self.kernel.save(&mut []) {
-            Err(Error::ShortBuffer { needed }) => needed,
-            _ => 0,
-        };
-        let mut snapshot = vec![0; needed];
-        self.kernel.save(&mut snapshot).map_err(|error| self.market.explain(error))?;
-        Ok(snapshot.into())
+        self.attempt(|kernel| {
+            let needed = match kernel.save(&mut []) {
+                Err(Error::ShortBuffer { needed }) => needed,
+                _ => 0,
+            };
+            let mut snapshot = vec![0; needed];
+            kernel.save(&mut snapshot).map(|_| snapshot.into())
+        })
     }
 
-    /// Goes on from a snapshot of the same market and policy. With `keep_settings`, the caps and the
-    /// holding cost stay as they are.
+    /// Goes on from a snapshot of the same market and policy. With `keep_settings`, the caps, the
+    /// holding cost and the aim stay as they are.
     #[pyo3(signature = (snapshot, *, keep_settings=false))]
-    fn restore(&mut self, snapshot: Cow<'_, [u8]>, keep_settings: bool) -> PyResult<()> {
-        self.change(|kernel| match keep_settings {
+    fn restore(&self, snapshot: Cow<'_, [u8]>, keep_settings: bool) -> PyResult<()> {
+        self.attempt(|kernel| match keep_settings {
             true => kernel.restore_keeping_settings(&snapshot),
             false => kernel.restore(&snapshot),
         })
@@ -227,31 +277,18 @@ impl Controller {
     /// Starts afresh with what `old` had learned of each queue of the same name, who was waiting
     /// there, and the operator's settings.
     ///
-    /// `origins` instead gives each remaining queue's place among the old customers or the old
-    /// servers. A snapshot has no names, and so needs it.
+    /// `origins` may give the old names of queues that were renamed. Or it gives the place of each
+    /// queue that remains among the old customers or the old servers, and the rest are new. A
+    /// snapshot has no names, and so needs that.
     #[pyo3(signature = (old, origins=None))]
-    fn carry_over(
-        this: &Bound<'_, Self>,
-        old: &Bound<'_, PyAny>,
-        origins: Option<HashMap<String, Bound<'_, PyAny>>>,
-    ) -> PyResult<()> {
-        let (snapshot, by_name) = match old.cast::<Self>() {
-            Ok(old) => (old.borrow().save()?, Some(this.borrow().places_in(&old.borrow().market))),
+    fn carry_over(&self, old: &Bound<'_, PyAny>, origins: Option<Origins<'_>>) -> PyResult<()> {
+        let (snapshot, names) = match old.cast::<Self>() {
+            Ok(old) => (old.get().save()?, Some(&old.get().market.names)),
             Err(_) => (old.extract::<Cow<'_, [u8]>>()?.into_owned().into(), None),
         };
-        let market = this.borrow().market.clone();
-        let places = match origins {
-            None => by_name
-                .ok_or_else(|| refusal("a snapshot has no names, so it needs origins", None))?,
-            Some(origins) => {
-                let mut places = vec![None; market.names.len()];
-                for (name, place) in &origins {
-                    places[market.place(name)?] = Some(whole(place, "its origin", Some(name))?);
-                }
-                places
-            }
-        };
-        this.borrow_mut().kernel = kernel::build(&market, Some((&snapshot, &places)))?;
+        let places = origins::places(&self.market.names, names, origins)?;
+        let carried = kernel::build(&self.market, Some((&snapshot, &places)))?;
+        self.with(|kernel| *kernel = carried);
         Ok(())
     }
 
@@ -259,11 +296,11 @@ impl Controller {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyTuple>, Bound<'py, PyDict>)> {
-        let Description { names, queues, customers, terms, .. } = &self.market;
-        let named = || names.iter().zip(queues.iter().copied());
+        let Description { names, queues, terms, .. } = &self.market;
+        let named = || names.all.iter().zip(queues.iter().copied());
         let sides = (
-            named().take(*customers).into_py_dict(py)?,
-            named().skip(*customers).into_py_dict(py)?,
+            named().take(names.customers).into_py_dict(py)?,
+            named().skip(names.customers).into_py_dict(py)?,
         );
         let keywords = PyDict::new(py);
         keywords.set_item("holding_cost", terms.holding_cost)?;
@@ -274,6 +311,7 @@ impl Controller {
         keywords.set_item("counts", terms.counts)?;
         keywords.set_item("patience", terms.patience)?;
         keywords.set_item("gamma", terms.gamma)?;
+        aim::write(terms.aim, &keywords)?;
         Ok(((sides.0, sides.1, self.links()).into_pyobject(py)?, keywords))
     }
 
@@ -281,7 +319,7 @@ impl Controller {
         self.save()
     }
 
-    fn __setstate__(&mut self, snapshot: Cow<'_, [u8]>) -> PyResult<()> {
+    fn __setstate__(&self, snapshot: Cow<'_, [u8]>) -> PyResult<()> {
         self.restore(snapshot, false)
     }
 
@@ -290,8 +328,8 @@ impl Controller {
         format!(
             "<Controller: {} on {}, at slot {}>",
             terms.policy,
-            names.join(", "),
-            self.kernel.status().slot
+            names.all.join(", "),
+            self.with(|kernel| kernel.status().slot)
         )
     }
 }

@@ -1,14 +1,15 @@
 //! The kernel's reports as read-only Python objects. The Rust types of the same names explain each field.
 
-use controller::{Control, Phase};
+use controller::{Aim, Control, Phase};
 use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyType};
 
 /// Each field is copied from the kernel's, by way of a function where one is named.
 macro_rules! report {
     ($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty $(= $convert:expr)?),* }) => {
         $(#[$doc])*
-        #[pyclass(frozen, eq, get_all, module = "pricing_kernel")]
-        #[derive(Clone, PartialEq)]
+        #[pyclass(frozen, eq, get_all, from_py_object, module = "pricing_kernel")]
+        #[derive(Clone, Default, PartialEq)]
         pub(crate) struct $name {
             $($field: $type),*
         }
@@ -25,6 +26,22 @@ macro_rules! report {
                 let fields = [$(format!("{}={:?}", stringify!($field), this.getattr(stringify!($field))?)),*];
                 Ok(format!("{}({})", stringify!($name), fields.join(", ")))
             }
+
+            fn __reduce__(this: Bound<'_, Self>) -> PyResult<(Bound<'_, PyAny>, (Bound<'_, PyDict>,))> {
+                let fields = PyDict::new(this.py());
+                $(fields.set_item(stringify!($field), this.getattr(stringify!($field))?)?;)*
+                Ok((this.get_type().getattr("_unpickle")?, (fields,)))
+            }
+
+            /// A field that an earlier release lacked takes its default.
+            #[classmethod]
+            fn _unpickle(_class: &Bound<'_, PyType>, fields: &Bound<'_, PyDict>) -> PyResult<Self> {
+                let mut report = Self::default();
+                $(if let Some(value) = fields.get_item(stringify!($field))? {
+                    report.$field = value.extract()?;
+                })*
+                Ok(report)
+            }
         }
     };
 }
@@ -35,7 +52,7 @@ pub(crate) fn decimal(price: f32) -> f64 {
     if cents as f32 == price { cents } else { price.to_string().parse().unwrap_or(price.into()) }
 }
 
-fn phase(phase: Phase) -> &'static str {
+fn phase(phase: Phase) -> String {
     match phase {
         Phase::Moving => "moving",
         Phase::Drawing => "drawing",
@@ -44,14 +61,26 @@ fn phase(phase: Phase) -> &'static str {
         Phase::Projecting => "projecting",
         _ => "steady",
     }
+    .into()
 }
 
-fn control(control: Control) -> &'static str {
+fn control(control: Control) -> String {
     match control {
         Control::Pinned(_) => "pinned",
         Control::Closed => "closed",
         _ => "policy",
     }
+    .into()
+}
+
+fn aim(aim: Aim) -> String {
+    match aim {
+        Aim::Margin(_) => "margin",
+        Aim::Commission(_) => "commission",
+        Aim::BestMargin { .. } => "best_margin",
+        _ => "profit",
+    }
+    .into()
 }
 
 fn optional<T, U: From<T>>(given: Option<T>) -> Option<U> {
@@ -66,8 +95,16 @@ report! {
 report! {
     /// The controller as a whole.
     Status {
-        slot: u64, phase: &'static str = phase, iteration: u64, frozen: bool, holding_cost: f64 = decimal,
-        arrived_closed: u64, last_change: Option<u64>
+        slot: u64, phase: String = phase, iteration: u64, frozen: bool, holding_cost: f64 = decimal,
+        arrived_closed: u64, last_change: Option<u64>, aim: String = aim, margin: Option<MarginStatus> = optional
+    }
+}
+
+report! {
+    /// The margin, in money a match, or under a commission as a share of the fares.
+    MarginStatus {
+        aimed: f64 = decimal, earned: Option<f32>, is_out_of_reach: bool, lasting_elasticity: Option<f32>,
+        lasting_elasticity_error: Option<f32>
     }
 }
 
@@ -75,7 +112,8 @@ report! {
     /// What the adaptive policy has learned of a queue, near one price.
     Estimate {
         price: f32, rate: f32, rate_error: f32, elasticity: f32, elasticity_error: f32, price_elasticity: f32,
-        price_elasticity_error: f32, delay: f32, dispersion: f32, giving_up: f32, last_change: Option<u64>
+        price_elasticity_error: f32, delay: f32, dispersion: f32, giving_up: f32, last_change: Option<u64>,
+        returning: f32
     }
 }
 
@@ -87,7 +125,7 @@ report! {
 report! {
     /// One queue.
     QueueStatus {
-        quote: Quote = Quote::from, control: &'static str = control, waiting: u32, cap: Option<u32>,
+        quote: Quote = Quote::from, control: String = control, waiting: u32, cap: Option<u32>,
         target_rate: f32, target_price: f32, estimate: Option<Estimate> = optional,
         search: Option<Search> = optional
     }
