@@ -4,13 +4,14 @@
 //! posts a price for each queue, and learns as it runs how arrivals answer to price.
 //!
 //! ```
-//! use controller::{Adaptive, AdaptiveController, Builder, Error, Link, Queue};
+//! use controller::{Adaptive, AdaptiveController, Aim, Builder, Error, Link, Queue};
 //!
 //! fn main() -> Result<(), Error> {
 //!     // One type of rider and one of driver, each priced from 0 to 20. They can be matched.
 //!     let (riders, drivers) = ([Queue::priced(0.0, 20.0)], [Queue::priced(0.0, 20.0)]);
 //!     let mut market: AdaptiveController<2, 1> = Builder::new(&riders, &drivers, &[Link::new(0, 0)])
 //!         .holding_cost(0.01)
+//!         .aim(Aim::Margin(6.0)) // Keep 6 of each fare, and serve as many trips as that allows.
 //!         .build(Adaptive::new())?;
 //!
 //!     let mut trips = 0;
@@ -21,7 +22,7 @@
 //!         let driver = fastrand::f32() < prices[1] / 20.0;
 //!         trips += market.step(&[rider.into(), driver.into()])?.per_link()[0];
 //!     }
-//!     println!("{trips} trips; prices are now {:.2?}, and [15, 5] is best", market.poll().prices());
+//!     println!("{trips} trips; prices are now {:.2?}, and [13, 7] is best", market.poll().prices());
 //!     Ok(())
 //! }
 //! ```
@@ -32,6 +33,8 @@
 //!   and [`step`](Controller::step) takes the arrivals and gives the [`Matches`].
 //! - A [`Policy`] decides the prices. [`Adaptive`] is the one to run in earnest, and has measurements
 //!   behind it. [`Paper`] is the learner of Yang, Varma and Ying (2025), and has their proof.
+//! - An [`Aim`] holds a margin or a commission. [`returned`](Controller::returned) and
+//!   [`posted`](Controller::posted) say who came back from a job, and what price was really shown.
 //! - Between slots a host can [`cancel`](Controller::cancel), [`skip`](Controller::skip),
 //!   [`set_control`](Controller::set_control), [`save`](Controller::save) and
 //!   [`restore`](Controller::restore).

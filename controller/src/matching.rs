@@ -55,7 +55,7 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     }
 
     /// Takes the queues in turn. Each arrival leaves with a party from its longest compatible
-    /// queue, the earliest edge on a tie, or else waits. `note` hears of each queue's arrivals.
+    /// queue, the earliest edge on a tie, or else waits.
     #[inline(always)]
     pub(crate) fn admit(
         &mut self,
@@ -63,14 +63,12 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         arrivals: &[u32; Q],
         takes_turns: bool,
         claim: impl Fn(usize, usize) -> Claim,
-        mut note: impl FnMut(usize, u32),
     ) {
         market.for_each_nonzero(
             arrivals,
             |turn| if takes_turns { market.graph.turn(turn) } else { turn },
             #[inline(always)]
             |queue| {
-                note(queue, arrivals.at(queue));
                 let unmatched = match arrivals.at(queue) {
                     1 => self.admit_one(&market.graph, queue, &claim),
                     count => self.admit_many(&market.graph, queue, count, &claim),

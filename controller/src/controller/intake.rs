@@ -41,16 +41,16 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
     pub(super) fn accept(&mut self, arrivals: &[u32; Q]) -> Result<(), Error> {
         // At least the largest count, and at least 1 for the slot itself.
         let bound = self.market.lanes().fold(1, |bound, queue| bound | arrivals[queue]);
-        if bound <= self.headroom && bound <= self.market.most_arrivals {
+        if bound <= self.headroom && (bound == 1 || bound <= self.market.most_arrivals) {
             self.headroom -= bound;
             return Ok(());
         }
-        self.headroom = self.measure_headroom(arrivals)?;
+        self.headroom = self.measure_headroom(*arrivals)?;
         Ok(())
     }
 
     #[cold]
-    fn measure_headroom(&self, arrivals: &[u32; Q]) -> Result<u32, Error> {
+    fn measure_headroom(&self, arrivals: [u32; Q]) -> Result<u32, Error> {
         if self.market.queue_count() == 0 {
             return Err(Error::EmptyMarket);
         }

@@ -14,7 +14,6 @@ use crate::market::Market;
 use crate::matching::{Claim, Matcher, Matches};
 use crate::policy::{Ended, Policy, Slot};
 use crate::quotes::Quotes;
-use crate::table::Table;
 
 /// Queues that take turns draw new lots this often.
 const TURN_SLOTS: u64 = 128;
@@ -76,19 +75,15 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let arrivals = self.per_queue(arrivals, &mut padded)?;
         self.accept(arrivals)?;
         let waited_before = self.matcher.waiting;
-        let Self { policy, market, matcher, board, .. } = self;
+        let Self { policy, market, matcher, .. } = self;
         let market = &*market;
         matcher.clear_matches(market);
-        let mut has_closed_arrivals = false;
-        let mut note =
-            |queue: usize, count: u32| has_closed_arrivals |= board.is_closed(queue) & (count > 0);
         if policy.steers_matching() {
             let claim = |link: usize, queue: usize| policy.claim(market, link, queue);
-            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim, note);
+            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim);
             matcher.settle(market, claim);
             self.unsettled = true;
         } else if L == 1 {
-            (0..2).for_each(|queue| note(queue, arrivals.at(queue)));
             matcher.pair_off(arrivals);
         } else {
             let plain = |_: usize, _: usize| Claim::default();
@@ -96,10 +91,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 self.unsettled = false;
                 matcher.settle(market, plain);
             }
-            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), plain, note);
+            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), plain);
         }
-        let arrived_closed =
-            if has_closed_arrivals { self.note_arrived_closed(arrivals) } else { 0 };
+        let arrived_closed = self.note_arrived_closed(arrivals);
         self.end_slot(arrivals, &waited_before);
         let per_link = &self.matcher.matched[..self.market.graph.link_count()];
         Ok(Matches { per_link, arrived_closed })
@@ -126,8 +120,19 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     }
 
     /// Counts and returns the arrivals at queues that parties saw closed.
-    #[inline(never)]
+    #[inline(always)]
     fn note_arrived_closed(&mut self, arrivals: &[u32; Q]) -> u64 {
+        let if_closed =
+            |queue: usize| if self.board.is_closed(queue) { arrivals[queue] } else { 0 };
+        match self.market.lanes().fold(0, |any, queue| any | if_closed(queue)) {
+            0 => 0,
+            _ => self.count_arrived_closed(*arrivals),
+        }
+    }
+
+    /// It takes a copy, so that an ordinary slot can keep the arrivals in registers.
+    #[cold]
+    fn count_arrived_closed(&mut self, arrivals: [u32; Q]) -> u64 {
         let closed = self.market.queues().filter(|&queue| self.board.seemed_closed(queue));
         let arrived = closed.map(|queue| u64::from(arrivals[queue])).sum();
         self.arrived_closed = self.arrived_closed.saturating_add(arrived);
@@ -148,7 +153,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.requote();
     }
 
-    #[inline(always)]
+    /// A chip has no flash to spare for a second copy.
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn requote(&mut self) {
         let slot = Slot {
             market: &self.market,

@@ -22,11 +22,11 @@ pub(crate) trait Part: Copy {
     fn write(&self, wire: &mut Writer<'_>);
 
     /// Floats are brought within `range`, unless they belong to a record of their own.
-    fn read(&mut self, wire: &mut Reader<'_>, range: [f32; 2]);
+    fn read(&mut self, wire: &mut Reader<'_>, range: &[f32; 2]);
 
     fn take(wire: &mut Reader<'_>) -> Self {
         let mut part = Self::BLANK;
-        part.read(wire, FINITE);
+        part.read(wire, &FINITE);
         part
     }
 }
@@ -72,9 +72,9 @@ macro_rules! part {
                     });
                 }
 
-                fn read(&mut self, wire: &mut Reader<'_>, _: [f32; 2]) {
+                fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
                     let fields = &mut wire.record();
-                    $(Part::read(&mut self.$field, fields, [$($range,)? FINITE][0]);)*
+                    $(Part::read(&mut self.$field, fields, &const { [$($range,)? FINITE][0] });)*
                     wire.require(|| fields.is_sound());
                 }
             }
@@ -92,7 +92,7 @@ impl Part for f32 {
     }
 
     #[inline(never)]
-    fn read(&mut self, wire: &mut Reader<'_>, [low, high]: [f32; 2]) {
+    fn read(&mut self, wire: &mut Reader<'_>, &[low, high]: &[f32; 2]) {
         let stored: f32 = wire.value(FINITE);
         // `within` alone would turn -0.0 into 0.0.
         *self = if stored.is_within(low, high) { stored } else { stored.within(low, high) };
@@ -109,7 +109,8 @@ macro_rules! fields {
                 Field::write(*self, wire);
             }
 
-            fn read(&mut self, wire: &mut Reader<'_>, _: [f32; 2]) {
+            #[inline(never)]
+            fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
                 *self = wire.value($rule);
             }
         }
@@ -140,7 +141,7 @@ impl Part for Aim {
             .for_each(|word| wire.word(word));
     }
 
-    fn read(&mut self, wire: &mut Reader<'_>, _: [f32; 2]) {
+    fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
         let (kind, [first, second], slots) =
             (wire.value::<u32>([0, 3]), Part::take(wire), Part::take(wire));
         *self = match kind {
@@ -160,7 +161,8 @@ impl<T: Part, const N: usize> Part for [T; N] {
         self.iter().for_each(|item| item.write(wire));
     }
 
-    fn read(&mut self, wire: &mut Reader<'_>, range: [f32; 2]) {
+    #[inline(never)]
+    fn read(&mut self, wire: &mut Reader<'_>, range: &[f32; 2]) {
         self.iter_mut().for_each(|item| item.read(wire, range));
     }
 }

@@ -8,7 +8,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 /// Numbers are drawn for this many slots at once.
-pub(super) const BATCH_SLOTS: u64 = 256;
+pub(super) const BATCH_SLOTS: u64 = 512;
 /// Above this rate, walking up the distribution is slower than rejection sampling.
 const WALK_LIMIT: f64 = 30.0;
 

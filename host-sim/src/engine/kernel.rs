@@ -70,8 +70,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Kernel for Controller<P, Q
         // With a fixed count the compiler unrolls and vectorises every loop over the queues.
         let (curves, tapes): ([Straight; Q], _) =
             (std::array::from_fn(|queue| curves[queue]), &mut tapes[..Q]);
-        let words = words.as_chunks::<Q>().0;
-        for (slot, words) in words[..words.len().min(tapes[0].prices.len())].iter().enumerate() {
+        for (slot, words) in (0..tapes[0].prices.len()).zip(words.as_chunks::<Q>().0) {
             let (prices, waiting) = (&self.poll().prices()[..Q], &self.waiting()[..Q]);
             let takers: [u32; Q] = std::array::from_fn(|queue| {
                 dice::bernoulli(words[queue], curves[queue].rate(prices[queue]))

@@ -78,12 +78,12 @@ impl Tape {
 fn counts(takers: &[u32], waiting: &[u32]) -> (u64, u64, u32) {
     let (mut all_bits, mut sums, mut longest) = (0, (0u32, 0u32), 0);
     for (&takers, &waiting) in takers.iter().zip(waiting) {
-        all_bits |= takers | waiting;
+        all_bits |= takers;
         sums = (sums.0.wrapping_add(takers), sums.1.wrapping_add(waiting));
         longest = longest.max(waiting as i32);
     }
     // Narrow sums are twice as quick, and nearly always wide enough.
-    if all_bits <= u32::MAX / SLOTS as u32 {
+    if all_bits | longest as u32 <= u32::MAX / SLOTS as u32 {
         return (sums.0.into(), sums.1.into(), longest as u32);
     }
     let wide = |counts: &[u32]| counts.iter().map(|&count| u64::from(count)).sum();

@@ -217,7 +217,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         self.steers_matching
     }
 
-    #[inline]
+    #[inline(never)]
     fn claim(&self, market: &Market<Q, L>, link: usize, queue: usize) -> Claim {
         let reserved = self.feedback.reserved(queue, self.plan.toll(link, market.graph.ends(link)));
         Claim { reserved, overdue: self.overdue(queue) }

@@ -110,7 +110,7 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
         {
             for value in values {
                 let mut stored = 0.0;
-                stored.read(wire, range);
+                stored.read(wire, &range);
                 *value = if wire.commits { stored } else { *value };
             }
         }
