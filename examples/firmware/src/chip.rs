@@ -38,7 +38,7 @@ pub fn exit(is_success: bool) -> ! {
 }
 
 /// Prints a name and hex bytes. Standard output is left to `defmt`.
-fn report(name: &str, bytes: &[u8]) {
+pub fn report(name: &str, bytes: &[u8]) {
     let Ok(mut host) = hio::hstderr() else { exit(false) };
     let digit = |nibble: u8| nibble + if nibble < 10 { b'0' } else { b'a' - 10 };
     let _ = host.write_all(name.as_bytes()).and(host.write_all(b" "));

@@ -4,6 +4,7 @@
 
 #[cfg(target_os = "none")]
 pub mod chip;
+pub mod tour;
 
 use controller::{Builder, Controller, Link, Persist, Queue, QueueId};
 
@@ -76,6 +77,14 @@ pub enum Call {
     Step,
 }
 
+fn mixed(hash: u32, word: u32) -> u32 {
+    (hash ^ word).wrapping_mul(16_777_619).rotate_left(5)
+}
+
+fn rolled(dice: u32) -> u32 {
+    dice.wrapping_mul(1_664_525).wrapping_add(1_013_904_223)
+}
+
 /// Plays half of the run, and returns a hash of every quote and match in it. `timed` wraps each
 /// call of the kernel.
 pub fn play(
@@ -84,7 +93,7 @@ pub fn play(
     mut timed: impl FnMut(Call, &mut dyn FnMut()),
 ) -> u32 {
     let (mut dice, mut hash) = (seed, 0u32);
-    let mut mix = |word: u32| hash = (hash ^ word).wrapping_mul(16_777_619).rotate_left(5);
+    let mut mix = |word: u32| hash = mixed(hash, word);
     for _ in 0..HALF {
         // In about a fifth of the slots a party of one queue gives up, if any is waiting there.
         let place = (dice >> 20 & 3) as usize;
@@ -100,7 +109,7 @@ pub fn play(
         for (queue, (arrival, price)) in arrivals.iter_mut().zip(kernel.poll()).enumerate() {
             // Each party has a private value from 0 to 2. Positive floats order as their bits do,
             // so no floating point is linked on the world's account.
-            dice = dice.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            dice = rolled(dice);
             let whole = dice | 1;
             let value = (128 - 1 - whole.leading_zeros()) << 23
                 | (whole << whole.leading_zeros()) << 1 >> 9;

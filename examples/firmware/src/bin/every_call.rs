@@ -6,7 +6,9 @@
 
 use core::hint::black_box as unknown;
 
-use controller::{Adaptive, Builder, Control, Controller, Paper, PaperSettings, Persist, QueueId};
+use controller::{
+    Adaptive, Aim, Builder, Control, Controller, Paper, PaperSettings, Persist, QueueId,
+};
 
 fn call_all<P: Persist<Q, L>, const Q: usize, const L: usize>(pricing: &mut Controller<P, Q, L>) {
     let (queue, counts) = (unknown(QueueId::Server(0)), unknown(&[0u32][..]));
@@ -20,6 +22,11 @@ fn call_all<P: Persist<Q, L>, const Q: usize, const L: usize>(pricing: &mut Cont
     unknown(unknown(&mut *pricing).step(counts).ok());
     unknown(unknown(&mut *pricing).observe(counts, unknown(counts)).ok());
     unknown(unknown(&mut *pricing).cancel(queue, unknown(0)).ok());
+    unknown(unknown(&mut *pricing).cancel_each(counts).ok());
+    unknown(unknown(&mut *pricing).returned(queue, unknown(0)).ok());
+    unknown(unknown(&mut *pricing).posted(queue, unknown(0.0)).ok());
+    unknown(unknown(&mut *pricing).set_aim(unknown(Aim::Profit)).ok());
+    unknown(unknown(&mut *pricing).set_ids(counts).ok());
     unknown(unknown(&mut *pricing).set_waiting(queue, unknown(0)).ok());
     unknown(unknown(&mut *pricing).skip(unknown(0)).ok());
     unknown(unknown(&mut *pricing).set_control(queue, unknown(Control::Closed)).ok());

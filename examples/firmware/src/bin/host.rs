@@ -1,14 +1,19 @@
 //! The host's side: `host POLICY SNAPSHOT_HEX` prints the run's two hashes, and the hash of the
-//! second half when it resumes from the chip's snapshot.
+//! second half when it resumes from the chip's snapshot. `host` alone prints the tour's hash.
 
 use std::env;
 use std::error::Error;
 
 use controller::{Adaptive, Paper, PaperSettings};
+use firmware::tour::{Pricing, tour};
 use firmware::{Kernel, MARKET, RAILED_MARKET, play};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let words: Vec<String> = env::args().skip(1).collect();
+    if words.is_empty() {
+        println!("{:08x}", tour(&mut Pricing::new(Adaptive::new()))?);
+        return Ok(());
+    }
     let [policy, hex] = &words[..] else { return Err("usage: host POLICY SNAPSHOT_HEX".into()) };
     let build = || -> Result<Box<dyn Kernel>, Box<dyn Error>> {
         Ok(match policy.as_str() {
