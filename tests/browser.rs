@@ -65,6 +65,8 @@ fn reports_fit_a_laptop_and_a_phone() {
     );
     inspect(&folder, "run single-link --horizon 1e5");
     inspect(&folder, "run street --horizon 3d --runs 2");
+    inspect(&folder, "run town --horizon 3d --runs 2");
+    inspect(&crate::drafts::drafted(&crate::drafts::city_log(), ""), "run @market.toml --runs 2");
     inspect(&folder, "run city --horizon 2e4");
     inspect(&folder, "sweep cents --vary gamma --values 1/12,1/6 --horizon 2e4");
     inspect(&folder, "verify @market.toml --horizon 1e5");

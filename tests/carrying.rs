@@ -138,6 +138,7 @@ proptest! {
             assert_state_is_finite(&new, &world.controller);
             world.controller.restore(&snapshot(&world.controller)).unwrap();
             let _ = new.with_builder(|builder| builder.carry_over(&mut world.controller, &damaged, &origins));
+            new.ids().for_each(|id| world.controller.returned(id, 0).unwrap());
         }
     }
 }

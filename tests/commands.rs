@@ -5,7 +5,7 @@ use crate::support::cli::{Folder, MARKET, assert_near, host_sim};
 #[test]
 fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {
     let markets = host_sim("markets --json").json();
-    assert_eq!(markets["markets"].as_array().unwrap().len(), 18);
+    assert_eq!(markets["markets"].as_array().unwrap().len(), 24);
     for market in &markets["markets"].as_array().unwrap()[..11] {
         let name = market["name"].as_str().unwrap();
         let output = host_sim(&format!("run {name} --horizon 2000 --runs 2 --json"));
@@ -13,7 +13,7 @@ fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {
         let results = json["results"].as_array().unwrap();
         assert_eq!(results.iter().any(|result| result["policy"] == "threshold"), !has_counts);
         assert_eq!(
-            output.stderr.contains("left out threshold: the paper's policies take at most one"),
+            output.stderr.contains("and threshold: the paper's policies take at most one"),
             has_counts
         );
         for result in results {
@@ -30,14 +30,14 @@ fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {
 }
 
 #[test]
-fn each_field_market_compares_adaptive_with_both_baselines() {
+fn each_field_market_compares_adaptive_with_the_baselines() {
     for market in &host_sim("markets --json").json()["markets"].as_array().unwrap()[11..] {
         let name = market["name"].as_str().unwrap();
         let json = host_sim(&format!("run {name} --horizon 500 --runs 2 --json")).json();
         let policies = json["results"].as_array().unwrap().iter().map(|result| &result["policy"]);
         let policies: Vec<&str> = policies.map(|name| name.as_str().unwrap()).collect();
         assert!(
-            policies.contains(&"adaptive") && policies.ends_with(&["surge", "fixed"]),
+            policies.contains(&"adaptive") && policies.ends_with(&["surge", "fixed", "best-fixed"]),
             "{policies:?}"
         );
     }

@@ -1,6 +1,8 @@
 //! A harness that wraps the slot loop in everything that can go wrong, all mixed together.
 
-use controller::{Adaptive, ArrivalKind, Control, Controller, Error, MAX_WAITING, Paper, Persist};
+use controller::{
+    Adaptive, Aim, ArrivalKind, Control, Controller, Error, MAX_WAITING, Paper, Persist,
+};
 use proptest::prelude::*;
 
 use crate::invariants::assert_quotes_are_sound;
@@ -24,6 +26,9 @@ enum Event {
     Cap(usize, Option<u32>),
     HoldingCost(f32),
     Freeze(bool),
+    /// At these shares of the first queue's range.
+    Aim(u8, [f32; 2]),
+    Returned(usize, u32),
     Reset,
     Restart,
 }
@@ -44,6 +49,8 @@ fn event() -> impl Strategy<Value = Event> {
         1 => (queue(), prop::option::of(count())).prop_map(|(queue, cap)| Event::Cap(queue, cap)),
         1 => prop_oneof![0.0f32..1.0, any::<f32>(), Just(1e12), Just(f32::NAN)].prop_map(Event::HoldingCost),
         1 => prop::bool::weighted(0.3).prop_map(Event::Freeze),
+        3 => (0..4u8, [-1.0f32..2.0, 0.0f32..3.0]).prop_map(|(kind, shares)| Event::Aim(kind, shares)),
+        2 => (queue(), 0..3u32).prop_map(|(queue, count)| Event::Returned(queue, count)),
         1 => Just(Event::Reset),
         4 => Just(Event::Restart),
     ]
@@ -182,6 +189,23 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
             Event::Freeze(frozen) => [&mut self.controller, &mut self.twin]
                 .into_iter()
                 .for_each(|each| each.set_frozen(frozen)),
+            Event::Aim(kind, shares) => {
+                let [lowest, highest] =
+                    shares.map(|share| share * (spec.queues[0].highest - spec.queues[0].lowest));
+                let aims = [
+                    Aim::Profit,
+                    Aim::Margin(lowest),
+                    Aim::Commission(shares[0]),
+                    Aim::BestMargin { lowest, highest, trial: 40 },
+                ];
+                self.call(|controller| controller.set_aim(aims[usize::from(kind)]));
+            }
+            Event::Returned(queue, count) => {
+                self.call(|controller| controller.returned(spec.id(queue), count));
+                self.meet(&Event::Restart);
+                self.step(&vec![1; queues]);
+                self.call(|controller| controller.returned(spec.id(queue), 0));
+            }
             Event::Reset => [&mut self.controller, &mut self.twin]
                 .into_iter()
                 .for_each(Controller::reset_learning),

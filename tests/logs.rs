@@ -170,7 +170,7 @@ fn a_drafted_market_runs_as_it_is() {
     let draft = folder("", log(";", iso).replace("12.50", "12,50"));
     let market = draft.host_sim("markets --from-log @trips.csv --zones 2").stdout;
     assert!(market.contains("start_price = 12.5") && market.contains("# Assumed"), "{market}");
-    assert_eq!(market.matches("[[customers]]").count(), 2);
+    assert_eq!(market.matches("[[customers]]").count(), 3);
     let json =
         Folder::with_market(market).host_sim("run @market.toml --policy fixed --json").json();
     assert_near(json["horizon"].as_f64().unwrap(), 2880.0, 0.0);

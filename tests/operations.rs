@@ -79,12 +79,14 @@ fn an_outage_teaches_nothing() {
 }
 
 #[test]
-fn freezing_keeps_the_estimate_and_a_reset_drops_it() {
+fn freezing_keeps_the_slope_and_follows_the_level_and_a_reset_drops_both() {
     let mut world = trained(Adaptive::new());
     world.controller.set_frozen(true);
     let before = estimate(&world);
     world.play(20_000, |queue, openness| if queue == 0 { 1.5 * openness } else { openness });
-    assert_eq!(estimate(&world), before);
+    let slope = |it: Estimate| (it.price, it.elasticity, it.elasticity_error, it.delay);
+    assert_eq!(slope(estimate(&world)), slope(before));
+    assert_near((estimate(&world).rate / before.rate).into(), 1.5, 0.1);
     assert!(
         world.controller.waiting().iter().sum::<u32>() < 20,
         "frozen prices still answer the queues"

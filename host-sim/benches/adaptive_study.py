@@ -1,6 +1,7 @@
 """Measures the adaptive policy: on the built-in markets, on random ones, and as the horizon grows.
 
-Usage: adaptive_study.py field [MARKET...] | field-random [FIRST LAST] | tidy | random [FIRST LAST] | growth
+Usage: adaptive_study.py field [MARKET...] | field-random [FIRST LAST] | memory [MARKET...]
+    | memory-random [FIRST LAST] | tidy | random [FIRST LAST] | growth
 Needs `cargo build --release`.
 """
 
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,7 @@ BINARY = Path(__file__).resolve().parents[2] / "target/release/host-sim"
 FRESH_SEEDS = (2001, 2100)
 FRESH_FIELD_SEEDS = (7000, 7199)
 FIELD = ("fare-cap", "late", "slow-drivers", "bursts", "impatient", "street", "regulated")
+MEMORY = ("town", "fleet", "slow-pay", "bargain", "loyal", "switching")
 
 
 def host_sim(*words: object) -> str:
@@ -41,12 +44,28 @@ def field(*markets: str) -> None:
         )
 
 
-def field_random(first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRESH_FIELD_SEEDS[1]) -> None:
+def memory(*markets: str) -> None:
+    """A market is a name or a path, with today's margin after a colon unless that is 7."""
+    for entry in markets or MEMORY:
+        market, _, margin = entry.partition(":")
+        held, surge = results(market, "adaptive,surge", 40, "--margin", margin or 7)
+        free, free_surge = results(market, "adaptive,surge", 40, "--margin", "free")
+        (search,) = results(market, "adaptive", 40, "--margin", f"{margin or 7}..28")
+        pairs = {"margin": (held, surge), "Profit": (free, free_surge), "search": (search, free_surge)}
+        cells = (
+            f"{name} {ours['profit']['mean'] / theirs['profit']['mean']:.3f}"
+            f" (trips {ours['trips']['mean'] / theirs['trips']['mean']:.2f})"
+            for name, (ours, theirs) in pairs.items()
+        )
+        print(f"{Path(market).stem:16} over surge: {', '.join(cells)}")
+
+
+def against_surge(kind: str, first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRESH_FIELD_SEEDS[1]) -> None:
     shares: list[tuple[float, int]] = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "market.toml"
         for seed in range(int(first), int(last) + 1):
-            path.write_text(host_sim("markets", "--random", seed, "--field"))
+            path.write_text(host_sim("markets", "--random", seed, kind))
             ours, theirs = (result["profit"]["mean"] for result in results(path, "adaptive,surge", 4))
             shares.append((1 + (ours - theirs) / abs(theirs), seed))
     shares.sort()
@@ -58,7 +77,7 @@ def field_random(first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRES
 
 def tidy() -> None:
     for market in json.loads(host_sim("markets", "--json"))["markets"]:
-        if market["name"] in FIELD:
+        if market["name"] in FIELD + MEMORY:
             continue
         adaptive, told = (result["cost"] for result in results(market["name"], "adaptive,told", 20))
         print(f"{market['name']:15} {adaptive['mean']:12,.0f} ± {adaptive['ci95']:<8,.0f} told {told['mean']:,.0f}")
@@ -95,7 +114,9 @@ def growth() -> None:
 if __name__ == "__main__":
     studies: dict[str, Callable[..., None]] = {
         "field": field,
-        "field-random": field_random,
+        "field-random": partial(against_surge, "--field"),
+        "memory": memory,
+        "memory-random": partial(against_surge, "--memory"),
         "tidy": tidy,
         "random": random_markets,
         "growth": growth,

@@ -24,6 +24,10 @@ pub struct District {
     pub controller: AdaptiveController<Q, L>,
     /// How far each level swings over 1,440 slots.
     pub swing: f32,
+    /// Prices that the platform posts in place of the quotes, and their rise for each rider waiting.
+    pub own_rule: Option<([f32; 2], f32)>,
+    /// The fares less the pay, and the trips, of the last stretch that was played.
+    pub takings: [f32; 2],
     dice: fastrand::Rng,
     coming: Vec<VecDeque<u32>>,
 }
@@ -53,19 +57,24 @@ impl District {
             coming: parties.iter().map(|parties| vec![0; parties.delay].into()).collect(),
             parties: parties.to_vec(),
             swing: 0.0,
+            own_rule: None,
+            takings: [0.0; 2],
             spec,
         }
     }
 
     /// Returns the mean profit a slot, with each match at the prices of its slot.
     pub fn play(&mut self, slots: u32) -> f32 {
-        let mut profit = 0.0;
+        let (mut profit, mut takings) = (0.0, [0.0; 2]);
         for _ in 0..slots {
-            let prices = self.controller.poll().prices().to_vec();
-            let arrivals: Vec<u32> = (0..prices.len()).map(|queue| self.arrivals(queue)).collect();
+            let prices = self.post();
+            let arrivals: Vec<u32> =
+                (0..prices.len()).map(|queue| self.arrivals(queue, prices[queue])).collect();
             let matches = self.controller.step(&arrivals).unwrap();
             for ([rider, driver], &pairs) in self.spec.ends().zip(matches.per_link()) {
-                profit += f64::from(pairs as f32 * (prices[rider] - prices[driver]));
+                let money = f64::from(pairs as f32 * (prices[rider] - prices[driver]));
+                (profit, takings) =
+                    (profit + money, [takings[0] + money, takings[1] + f64::from(pairs)]);
             }
             for (queue, parties) in self.parties.iter().enumerate() {
                 let waiting = self.controller.waiting()[queue];
@@ -81,7 +90,28 @@ impl District {
                 }
             }
         }
+        self.takings = takings.map(|sum| sum as f32);
         (profit / f64::from(slots)) as f32
+    }
+
+    /// The margin of so many more slots.
+    pub fn margin(&mut self, slots: u32) -> f32 {
+        self.play(slots);
+        self.takings[0] / self.takings[1]
+    }
+
+    /// An own rule is for a market of one link.
+    fn post(&mut self) -> Vec<f32> {
+        let Some((bases, gain)) = self.own_rule else {
+            return self.controller.poll().prices().to_vec();
+        };
+        let shortage = self.controller.waiting()[0] as f32 - self.controller.waiting()[1] as f32;
+        let post = |(queue, side): (usize, &Side)| {
+            let price = (bases[queue] + gain * shortage).clamp(side.lowest, side.highest);
+            self.controller.posted(self.spec.id(queue), price).unwrap();
+            price
+        };
+        self.spec.queues.iter().enumerate().map(post).collect()
     }
 
     /// A large count is drawn from the normal distribution.
@@ -98,14 +128,18 @@ impl District {
         (0..).take_while(&mut is_in_slot).count() as u32
     }
 
-    fn arrivals(&mut self, queue: usize) -> u32 {
+    fn arrivals(&mut self, queue: usize, price: f32) -> u32 {
         let (parties, quote) =
             (self.parties[queue], self.controller.poll().iter().nth(queue).unwrap());
         let angle = (self.controller.status().slot % 1440) as f32 / 1440.0 * std::f32::consts::TAU;
         let answer =
-            (quote.price / self.spec.queues[queue].start_price.unwrap()).powf(parties.elasticity);
+            (price / self.spec.queues[queue].start_price.unwrap()).powf(parties.elasticity);
         let mean = parties.rate * answer * (1.0 + self.swing * (angle + queue as f32).sin());
-        let groups = if quote.closed { 0 } else { self.poisson(mean / parties.group as f32) };
+        let groups = if quote.closed && self.own_rule.is_none() {
+            0
+        } else {
+            self.poisson(mean / parties.group as f32)
+        };
         self.coming[queue].push_back(groups * parties.group);
         self.coming[queue].pop_front().unwrap()
     }

@@ -1,9 +1,11 @@
 //! This project's own claims for the adaptive policy. They rest on measurement alone.
 
 use anyhow::Result;
+use controller::Aim;
 
-use super::claim::{Measured, over, under};
+use super::claim::{Claim, Measured, over, under};
 use super::{Bench, MILLION, Verification, altered, best_possible, bounds, fit};
+use crate::engine::Run;
 use crate::experiment::PolicyKind::Adaptive;
 use crate::experiment::{Experiment, Outcome};
 
@@ -22,17 +24,29 @@ const TARGETS: [(&str, f64, u64); 10] = [
 ];
 const SINGLE_LINK_TARGET: f64 = 5_500.0;
 
-/// The profit a slot of a surge rule that an independent simulator tuned, and the share of it that
-/// `adaptive` must earn over four weeks.
-const PROFIT_TARGETS: [(&str, f64, f64); 7] = [
-    ("fare-cap", 7.906, 1.005),
-    ("late", 84.09, 1.0),
-    ("slow-drivers", 171.6, 1.0),
-    ("bursts", 15.71, 0.985),
-    ("impatient", 18.92, 0.985),
-    ("street", 196.9, 1.0),
-    ("regulated", 76.17, 0.995),
+/// The least profit a slot over four weeks, on each market with delays, bursts or impatience.
+const PROFIT_TARGETS: [(&str, f64); 7] = [
+    ("fare-cap", 7.946),
+    ("late", 84.09),
+    ("slow-drivers", 171.6),
+    ("bursts", 15.475),
+    ("impatient", 18.637),
+    ("street", 196.9),
+    ("regulated", 75.79),
 ];
+/// The same on each market that remembers: at today's margin, and with a search from there.
+const MEMORY_TARGETS: [(&str, f64, f64); 6] = [
+    ("town", 123.0, 189.7),
+    ("fleet", 129.9, 196.4),
+    ("slow-pay", 125.1, 194.3),
+    ("bargain", 129.5, 199.1),
+    ("loyal", 125.3, 194.5),
+    ("switching", 128.0, 209.5),
+];
+const TODAYS_MARGIN: f32 = 7.0;
+const SEARCH: Aim = Aim::BestMargin { lowest: TODAYS_MARGIN, highest: 28.0, trial: 1440 };
+/// The share of its aim by which a run's margin may miss.
+const MARGIN_SLACK: f64 = 0.02;
 const FOUR_WEEKS: u64 = 40_320;
 
 /// A target is for the mean of the runs as they fell, with no allowance for luck.
@@ -44,14 +58,36 @@ pub(super) fn profits(bench: &Bench, found: &mut Verification) -> Result<()> {
     let experiments =
         PROFIT_TARGETS.map(|(market, ..)| bench.experiment(market, Adaptive, FOUR_WEEKS, 40));
     let outcomes = bench.run(&experiments.into_iter().collect::<Result<Vec<_>>>()?)?;
-    for (outcome, (market, surge, share)) in outcomes.iter().zip(PROFIT_TARGETS) {
-        let measured = Measured::exactly(outcome.profit().mean / (surge * FOUR_WEEKS as f64));
-        found.claims.push(measured.must_be(
-            over(share),
-            format!("adaptive on {market}: mean profit over a tuned surge rule's"),
-        ));
+    for (outcome, (market, target)) in outcomes.iter().zip(PROFIT_TARGETS) {
+        found.claims.push(earns(outcome, target, market));
     }
     Ok(())
+}
+
+pub(super) fn margins(bench: &Bench, found: &mut Verification) -> Result<()> {
+    for (market, held, searched) in MEMORY_TARGETS {
+        let experiment = bench.experiment(market, Adaptive, FOUR_WEEKS, 40)?;
+        let aiming = |aim: Aim| altered(experiment.clone(), |market| market.aim = aim);
+        let outcomes = bench.run(&[Aim::Margin(TODAYS_MARGIN), SEARCH].map(aiming))?;
+        let miss = |run: &Run| {
+            let end = run.end();
+            ((end.fares - end.pay) / (end.trips as f64 * f64::from(TODAYS_MARGIN)) - 1.0).abs()
+        };
+        found.claims.extend([
+            earns(&outcomes[0], held, &format!("{market} at today's margin")),
+            Measured::exactly(outcomes[0].runs.iter().map(miss).fold(0.0, f64::max)).must_be(
+                under(MARGIN_SLACK),
+                format!("adaptive on {market}: the share by which the worst run misses its margin"),
+            ),
+            earns(&outcomes[1], searched, &format!("{market} with a search")),
+        ]);
+    }
+    Ok(())
+}
+
+fn earns(outcome: &Outcome, target: f64, market: &str) -> Claim {
+    Measured::exactly(outcome.profit().mean / FOUR_WEEKS as f64)
+        .must_be(over(target), format!("adaptive on {market}: mean profit a slot"))
 }
 
 pub(super) fn single_link(bench: &Bench, found: &mut Verification) -> Result<()> {

@@ -91,7 +91,8 @@ const CHECKS: &[(Check, u64)] = &[
     (adaptive::single_link, 40),
     (adaptive::costs, 76),
     (adaptive::growth, 260),
-    (adaptive::profits, 6),
+    (adaptive::profits, 11),
+    (adaptive::margins, 19),
 ];
 
 pub fn everything(seed: u64, tuning: Tuning) -> Result<Verification> {

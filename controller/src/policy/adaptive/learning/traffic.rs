@@ -14,7 +14,7 @@ const MOST_FADING: f32 = 0.01;
 const PATIENT_SLOTS: f32 = 10.0;
 
 /// The slots over which returns are averaged. Fewer follows a fleet sooner, and chases its noise.
-const RETURN_SLOTS: f32 = 8.0;
+const RETURN_SLOTS: f32 = 12.0;
 
 const RATES: [f32; 2] = [0.0, 1e10];
 

@@ -22,8 +22,9 @@ const LEAST_TRIPS: f32 = 10.0;
 /// error, and at least and at most. It costs half its square of the profit.
 const SWING: f32 = 0.6;
 const SWINGS: [f32; 2] = [0.05, 0.15];
-/// The most that the centre moves after a pair, as a share of itself.
-const STRIDE: f32 = 0.2;
+/// The most that the centre moves after a pair, as a share of itself. More lets one odd pair of
+/// days, such as a Friday and a Saturday, take it far astray.
+const STRIDE: f32 = 0.12;
 /// The centre is at least this share of the range's top, since a swing about zero would be none.
 const LEAST_CENTRE: f32 = 0.05;
 /// The first variance of the fall, in units of one over the centre.

@@ -1,0 +1,203 @@
+//! Fleets, habits, and the margin that the platform chooses.
+
+use controller::QueueId::{Customer, Server};
+use controller::{Adaptive, Aim, Control, Error, MarginStatus};
+
+use crate::snapshots::{after, probabilistic, snapshot};
+use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::district::{District, Parties};
+use crate::support::markets::{L, Q};
+
+/// Today's margin there is 9.
+pub fn district(aim: Aim, seed: u64) -> District {
+    let parties = [District::RIDERS, District::DRIVERS].map(|parties| Parties {
+        rate: 12.0,
+        giving_up: 0.1,
+        ..parties
+    });
+    let mut district = District::new(District::spec(1, seed), &parties);
+    district.controller.set_aim(aim).unwrap();
+    district.swing = 0.4;
+    district
+}
+
+fn status(district: &District) -> MarginStatus {
+    district.controller.status().margin.unwrap()
+}
+
+/// The figures are a separate simulator's, for a slot.
+#[test]
+fn fixed_prices_agree_with_the_reference() {
+    for (market, profit, trips) in
+        [("town", 117.4, 17.40), ("fleet", 112.7, 16.82), ("switching", 116.6, 17.81)]
+    {
+        let json = host_sim(&format!("run {market} --policy fixed --runs 4 --json")).json();
+        assert_near(mean(&json, "fixed", "profit") / 40_320.0, profit, 0.02);
+        assert_near(mean(&json, "fixed", "trips") / 40_320.0, trips, 0.02);
+    }
+}
+
+/// Three newcomers a slot make eight trips each, of 18 slots, less those who give up.
+#[test]
+fn a_fleets_figures_follow_from_its_trips() {
+    let json = host_sim("run fleet --policy fixed --runs 2 --json").json();
+    let (result, trips) = (&json["results"][0], mean(&json, "fixed", "trips") / 40_320.0);
+    let [size, busy, earnings] =
+        ["size", "busy", "earnings_an_hour"].map(|key| result["fleet"][key].as_f64().unwrap());
+    assert_near(size * busy, 18.0 * trips, 0.001);
+    assert_near(size * earnings, 60.0 * 11.0 * trips, 0.001);
+}
+
+#[test]
+fn every_policy_holds_a_margin_or_a_commission_by_the_true_books() {
+    for (flag, figure, aim) in
+        [("--margin 9", "margin", 9.0), ("--commission 0.25", "commission", 0.25)]
+    {
+        let line = format!(
+            "run town --policy adaptive,surge,best-fixed --horizon 4d --runs 2 {flag} --json"
+        );
+        let json = host_sim(&line).json();
+        ["adaptive", "surge", "best-fixed"]
+            .iter()
+            .for_each(|policy| assert_near(mean(&json, policy, figure), aim, 0.02));
+        assert!(mean(&json, "adaptive", "trips") > 1.03 * mean(&json, "best-fixed", "trips"));
+    }
+}
+
+#[test]
+fn each_day_after_the_first_is_near_the_aim() {
+    let line =
+        "sweep town --vary horizon --values 1d,2d,3d,4d,5d,6d --policy adaptive --runs 1 --json";
+    let json = host_sim(line).json();
+    let totals = json["steps"].as_array().unwrap().iter().map(|step| {
+        let trips = mean(step, "adaptive", "trips");
+        [trips * mean(step, "adaptive", "margin"), trips]
+    });
+    for days in totals.collect::<Vec<_>>().windows(2) {
+        assert_near((days[1][0] - days[0][0]) / (days[1][1] - days[0][1]), 7.0, 0.05);
+    }
+}
+
+#[test]
+fn a_margin_out_of_reach_comes_near_closes_nothing_and_shows() {
+    // At the highest pay, a fare under 9.9 would only bring riders whom nobody serves.
+    for (aim, nearest) in [(100.0, 38.0), (-50.0, 9.9 - 20.0)] {
+        let mut district = district(Aim::Margin(aim), 1);
+        for _ in 0..2000 {
+            district.play(1);
+            assert!(district.controller.poll().iter().all(|quote| !quote.closed));
+        }
+        assert_near(district.margin(1440).into(), nearest, 0.1);
+        assert!(status(&district).is_out_of_reach);
+        district.controller.set_aim(Aim::Margin(9.0)).unwrap();
+        district.play(180);
+        assert_near(district.margin(360).into(), 9.0, 0.05);
+        assert!(!status(&district).is_out_of_reach);
+    }
+}
+
+#[test]
+fn nothing_winds_up_in_a_day_of_trouble() {
+    let troubles: [fn(&mut District); 6] = [
+        |district| district.controller.set_control(Customer(0), Control::Pinned(9.0)).unwrap(),
+        |district| district.controller.set_control(Server(0), Control::Pinned(20.0)).unwrap(),
+        |district| district.controller.set_control(Server(0), Control::Closed).unwrap(),
+        |district| district.controller.set_frozen(true),
+        |district| district.own_rule = Some(([25.0, 6.0], 0.0)),
+        |district| district.parties.iter_mut().for_each(|parties| parties.rate = 0.0),
+    ];
+    for (place, trouble) in troubles.into_iter().enumerate() {
+        let mut district = district(Aim::Margin(9.0), 1);
+        district.play(2880);
+        let parties = district.parties.clone();
+        trouble(&mut district);
+        district.play(1440);
+        (district.own_rule, district.parties) = (None, parties);
+        district.controller.set_frozen(false);
+        district
+            .spec
+            .ids()
+            .for_each(|id| district.controller.set_control(id, Control::Policy).unwrap());
+        district.play(240);
+        let margin = district.margin(240);
+        assert!((margin / 9.0 - 1.0).abs() < 0.05, "trouble {place}: {margin}");
+    }
+}
+
+#[test]
+fn a_search_moves_to_the_lasting_best_and_survives_a_change_of_market() {
+    let mut district = district(Aim::BestMargin { lowest: 3.0, highest: 12.0, trial: 1440 }, 1);
+    district.play(20 * 1440);
+    // Profit rises up to a margin of 19 there.
+    assert!(status(&district).aimed > 10.0 && status(&district).lasting_elasticity.unwrap() > -1.0);
+    let (saved, mut carried) =
+        (snapshot(&district.controller), district.spec.build::<_, Q, L>(Adaptive::new()));
+    district
+        .spec
+        .with_builder(|builder| builder.carry_over(&mut carried, &saved, &[Some(0); 2]))
+        .unwrap();
+    assert_eq!(carried.status(), district.controller.status());
+}
+
+#[test]
+fn a_snapshot_with_no_aim_keeps_the_controllers() {
+    let saved = snapshot(&after(10, Adaptive::new()).controller);
+    let mut controller = after(0, Adaptive::new()).controller;
+    controller.set_aim(Aim::Margin(1.0)).unwrap();
+    controller.restore(&saved).unwrap();
+    assert_eq!(controller.status().aim, Aim::Margin(1.0));
+}
+
+#[test]
+fn a_bad_aim_or_too_many_returns_changes_nothing() {
+    let mut paper = after(10, probabilistic()).controller;
+    assert_eq!(paper.set_aim(Aim::Margin(1.0)), Err(Error::AimUnsupported));
+    let mut controller = district(Aim::Margin(9.0), 1).controller;
+    controller.returned(Server(0), 3).unwrap();
+    let before = snapshot(&controller);
+    let range = |lowest, highest, trial| Aim::BestMargin { lowest, highest, trial };
+    for aim in [Aim::Margin(f32::NAN), Aim::Commission(1.0), range(9.0, 7.0, 5), range(7.0, 9.0, 0)]
+    {
+        assert!(matches!(controller.set_aim(aim), Err(Error::Setting { .. })));
+    }
+    assert_eq!(controller.step(&[1, 2]), Err(Error::TooManyReturns(Server(0))));
+    assert_eq!(controller.observe(&[1, 2], &[0, 0]), Err(Error::TooManyReturns(Server(0))));
+    assert_eq!(snapshot(&controller), before);
+    assert!(controller.step(&[1, 3]).is_ok() && controller.step(&[0, 0]).is_ok());
+}
+
+#[test]
+fn bad_keys_are_refused_with_their_line() {
+    let town = host_sim("markets town").stdout;
+    for (good, bad, cause) in [
+        ("margin = 7", "margin = [9, 7]", "line 7: a range of margins must be rising"),
+        ("margin = 7", "commission = 25", "line 7: commission must be at least 0 and less than 1"),
+        ("margin = 7", "margin = 7\ncommission = 0.2", "line 8: give margin or commission"),
+        ("customers = 1,", "customers = -1,", "line 8: customers must be from 0 to 10"),
+        ("trips = 8", "trips = 0.5", "trips must be from 1"),
+        ("[\"8m\", \"28m\"]", "0", "after must be from 1"),
+        ("inner = 3", "centre = 3", "must name servers"),
+        ("at_once = 0.5", "at_once = -1", "at_once must be from 0 to 10"),
+    ] {
+        Folder::with_market(town.replace(good, bad))
+            .host_sim("check @market.toml")
+            .assert_refused(cause);
+    }
+}
+
+#[test]
+fn random_markets_with_memory_hold_their_margins() {
+    for seed in 0..6 {
+        let market = host_sim(&format!("markets --random {seed} --memory")).stdout;
+        let aim = market
+            .lines()
+            .find_map(|line| line.strip_prefix("margin = "))
+            .unwrap()
+            .parse()
+            .unwrap();
+        let json = Folder::with_market(market)
+            .host_sim("run @market.toml --policy adaptive --runs 1 --json")
+            .json();
+        assert_near(mean(&json, "adaptive", "margin"), aim, 0.02);
+    }
+}
