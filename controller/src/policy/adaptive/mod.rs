@@ -89,7 +89,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         if let Some(learner) = self.learners.get_mut(queue) {
             learner.slope.copy(&rate_at);
             let rate = rate_at(learner.response().centre.at_least(steering::LEAST_OPENNESS));
-            learner.level.begin(rate, 0.0, learner.level.dispersion());
+            learner.level.know(rate);
         }
     }
 

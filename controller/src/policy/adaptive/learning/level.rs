@@ -82,6 +82,12 @@ impl Level {
         self.join();
     }
 
+    /// Takes a rate for certain, and the market for a still one.
+    pub(crate) fn know(&mut self, rate: f32) {
+        self.begin(rate, 0.0, self.dispersion);
+        self.scores[1..].fill(-LONGEST_LEAD);
+    }
+
     #[inline]
     pub(crate) fn rate(&self) -> f32 {
         self.rate

@@ -10,6 +10,9 @@ use crate::snapshot::part::{Part, part};
 /// sooner, and are noisier on ordinary ones.
 const STEEPNESS_PRIOR: f32 = 0.13;
 const BEND_PRIOR: f32 = 0.05;
+/// The most that a revised delay makes the first of those. What was learned under a wrong delay
+/// can be further from the truth than a first guess.
+const MOST_DOUBT: f32 = 0.6;
 /// The variance of real bends, from constant elasticity to a straight line. A prior as wide costs
 /// profit, but a stated error must allow for it.
 const REAL_BENDS: f32 = 0.5;
@@ -133,7 +136,7 @@ impl Slope {
     /// Adds to the variance of the steepness's logarithm.
     pub(super) fn doubt(&mut self, variance: f32) {
         let own = &mut self.belief.variances[0];
-        *own = (*own + variance).at_most(STEEPNESS_PRIOR.at_least(*own));
+        *own = (*own + variance).at_most(MOST_DOUBT.at_least(*own));
     }
 
     /// Equation (4): learns from every change of price in a block. Returns the share by which the
