@@ -1,5 +1,6 @@
 //! Each family of rows fails when what it is about is broken, and not otherwise.
 
+use controller::Aim;
 use indicatif::ProgressBar;
 
 use super::claim::Finding;
@@ -133,6 +134,15 @@ fn adaptives_targets_fail_for_a_weaker_policy() {
         stand_still,
         &["fare-cap", "slow-drivers", "impatient"],
     );
+}
+
+#[test]
+fn the_margin_rows_fail_for_a_policy_that_ignores_its_aim() {
+    let hold_another: Change = |experiment| {
+        change_market(experiment, |market| market.aim = Aim::Margin(6.0));
+    };
+    let rows = ["fleet at today's margin", "town: the share", "town with a search"];
+    assert_fails(adaptive::margins, [1, 40], hold_another, &rows);
 }
 
 /// No policy can beat a proven bound, so here it is the accounts that cheat.

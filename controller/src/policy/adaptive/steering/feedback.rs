@@ -13,8 +13,8 @@ use crate::table::Table;
 /// A shift is these shares of two pools' gains: the group's on its imbalance, and the
 /// neighbourhood's on the queue's lead. The first is exact for a complete graph, and the second
 /// answers parties that wait on both sides at once.
-pub(super) const GROUP_SHARE: f32 = 0.61;
-pub(super) const OWN_SHARE: f32 = 0.32;
+pub(super) const GROUP_SHARE: f32 = 0.66;
+pub(super) const OWN_SHARE: f32 = 0.35;
 /// A toll keeps this many times the parties waiting whose shift would just cover it.
 const CAUTION: f32 = 1.75;
 /// The least openness of an open queue, so that its price is never the closing price.

@@ -14,9 +14,6 @@ const STOCK: f32 = 4.2;
 /// The variance of a slot's returns over their mean. They echo earlier matches, so over several
 /// slots they vary less than chance would make them.
 const RETURNS_DISPERSION: f32 = 0.5;
-/// A party who gives up is valued at this many times its markup. At 1, markets whose parties are
-/// slow to answer lose more, and at 1.4 impatient ones are steered too hard.
-const LOSS_WEIGHT: f32 = 1.2;
 /// The least holding cost, for each unit of variance. More gives shorter queues and more regret.
 const LEAST_COST_SCALE: f32 = 0.01;
 /// A party that is worth less than nothing gains by leaving, but still costs this share of holding.
@@ -106,7 +103,7 @@ impl Group {
 
     /// What a customer and a server cost for each slot that they wait.
     pub(super) fn costs(&self, holding_cost: f32) -> [f32; 2] {
-        let loss = |side: usize| LOSS_WEIGHT * self.losses[side] / (self.rates[side] + TINY);
+        let loss = |side: usize| self.losses[side] / (self.rates[side] + TINY);
         [loss(0), loss(1)]
             .map(|loss| (holding_cost + loss).at_least(LEAST_COST_SHARE * holding_cost))
     }
