@@ -2,7 +2,7 @@
 //!
 //! Each was saved after 5,000 slots of `market()`.
 
-use controller::{Adaptive, Persist};
+use controller::{Adaptive, Aim, Persist};
 
 use crate::snapshots::{after, probabilistic, threshold};
 use crate::support::markets::{L, Q, World};
@@ -83,4 +83,27 @@ fn adaptive_goes_on_from_version_2_with_all_that_it_had_learned() {
         assert!(is_kept && (status.quote.price - quote).abs() < 0.02, "{status:?}");
     }
     assert!(world.play(5000, |_, openness| openness).iter().sum::<f32>() > 0.6);
+}
+
+#[test]
+fn the_papers_policies_go_on_from_version_3_with_the_same_quotes() {
+    let world =
+        opened(probabilistic(), include_bytes!("golden/v3-probabilistic.bin"), [4, 5, 5, 0, 0, 0]);
+    assert_eq!(future(world), 9_428_747_627_540_093_165);
+    let world = opened(threshold(), include_bytes!("golden/v3-threshold.bin"), [0, 0, 0, 2, 2, 3]);
+    assert_eq!(future(world), 16_820_087_029_355_114_114);
+}
+
+#[test]
+fn adaptive_goes_on_from_version_3_in_the_middle_of_a_search() {
+    let world =
+        opened(Adaptive::new(), include_bytes!("golden/v3-adaptive.bin"), [1, 1, 0, 0, 0, 0]);
+    let saved = [1.55396, 1.57409, 1.56597, 0.53838, 0.49, 0.49152];
+    for (price, saved) in world.controller.poll().prices().iter().zip(saved) {
+        assert!((price - saved).abs() < 0.02, "{price} was {saved}");
+    }
+    let status = world.controller.status();
+    assert_eq!(status.aim, Aim::BestMargin { lowest: 0.5, highest: 1.5, trial: 700 });
+    let margin = status.margin.unwrap();
+    assert_eq!((margin.earned, margin.lasting_elasticity), (Some(0.91064775), Some(-1.0)));
 }
