@@ -120,6 +120,10 @@ fn what_makes_no_sense_gets_a_warning_in_the_draft_and_on_the_terminal() {
         ("time|2009-01-01 00:05|2025-06-17 09:41|2025-06-17 09:52", "left out 1 of 3 requests"),
         ("time,fare|2025-06-17 09:41,9|2025-06-17 09:42,9|2025-06-17 09:43,9000", "leaves out 1"),
         (
+            &format!("time,fare{}|2025-06-17 09:43,about 9", "|2025-06-17 09:41,9".repeat(20)),
+            "is no number",
+        ),
+        (
             "time,status|2025-06-17 09:41,done|2025-06-17 09:42,done|2025-06-17 09:43,odd",
             "whether 1 of the requests",
         ),

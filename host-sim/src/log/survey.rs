@@ -78,6 +78,8 @@ struct Pass<'a> {
     trips: Trips,
     shifts: Shifts,
     outcomes: [u64; 2],
+    /// The first fare that could not be read, and how many there were.
+    unread_fares: Option<(anyhow::Error, u64)>,
     is_cut: bool,
 }
 
@@ -102,6 +104,7 @@ impl<'a> Pass<'a> {
             trips: Trips::new(layout.duration.map_or("", |column| &sheet.header[column])),
             shifts: Shifts::default(),
             outcomes: [0; 2],
+            unread_fares: None,
             is_cut: false,
         };
         let mut day = |text: &Option<String>, flag: &str| {
@@ -173,18 +176,23 @@ impl<'a> Pass<'a> {
             .into_iter()
             .for_each(|column| self.sample(Role::Zone, row, column, String::new));
         if self.outcome(row, count) != Some(false) {
-            fare = layout.fare.and_then(|column| cell::money(&row.cell(column).ok()?, has_commas));
-            fare =
-                fare.map(
-                    |fare| if layout.is_fare_a_sum { fare / f64::from(count.max(1)) } else { fare },
-                );
-            layout.fare.zip(fare).into_iter().for_each(|(column, fare)| {
-                self.sample(Role::Fare, row, column, || number::figure(fare))
-            });
+            fare = self.fare(row, count);
             self.add_work(row, millis);
         }
         self.zones.named(&zone)?.add(count, fare);
         Ok(count)
+    }
+
+    fn fare(&mut self, row: &Row<'_>, count: u32) -> Option<f64> {
+        let column = self.layout.fare?;
+        let text = row.cell(column).ok().filter(|text| !cell::is_blank(text))?;
+        let Some(money) = cell::money(&text, self.sheet.has_commas()) else {
+            self.unread_fares.get_or_insert_with(|| (row.fault(column, "is no number"), 0)).1 += 1;
+            return None;
+        };
+        let fare = if self.layout.is_fare_a_sum { money / f64::from(count.max(1)) } else { money };
+        self.sample(Role::Fare, row, column, || number::figure(fare));
+        Some(fare)
     }
 
     fn outcome(&mut self, row: &Row<'_>, count: u32) -> Option<bool> {
@@ -266,6 +274,12 @@ impl Survey {
             pass = Pass::over(&sheet, &layout, hints, Some(days.clone()))?;
             split = std::mem::take(&mut pass.zones).split(hints.zones.into());
         }
+        warnings.extend(pass.unread_fares.map(|(first, count)| {
+            format!(
+                "{first}; the mean fare leaves out every such row, {} in all",
+                number::count(count)
+            )
+        }));
         let places = [
             (Role::Time, Some(layout.time.time)),
             (Role::Date, layout.time.date),
