@@ -11,8 +11,7 @@ use crate::policy::Slot;
 use crate::queue::Control;
 use crate::status::Phase;
 
-/// The plans that are made at once for a new market: enough for a scarcity to cross several price
-/// ranges.
+/// The plans that are made at once for a new market: enough for flows and scarcities to agree.
 const SETTLING_PLANS: usize = 24;
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {

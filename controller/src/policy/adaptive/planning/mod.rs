@@ -13,9 +13,6 @@ pub(super) use tangent::{MAX_VALUE, Stance, Tangent};
 
 /// Passes over the links in each plan, which starts from the last one's flows.
 const SWEEPS: usize = 3;
-/// A scarcity's longest step in a plan, in price ranges. A longer one means that the flows are
-/// stale, and not that the queue is scarce.
-const SCARCITY_STRIDE: f32 = 0.25;
 
 pub(super) const FLOWS: [f32; 2] = [0.0, 1e10];
 /// Stale flows can put a marginal far out of range for a sweep or two, but never past this.
@@ -88,12 +85,10 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
         }
     }
 
+    /// It takes the whole step. Returns can jump by far more than newcomers can make up for, and a
+    /// scarcity that lagged would pass the error on to the queues that share its partners.
     fn revise_scarcity(&mut self, queue: usize, rate: f32, tangent: &Tangent, reach: Reach) {
-        let stride = SCARCITY_STRIDE / tangent.leverage;
-        let toward = |limit: f32| {
-            self.scarcities.at(queue)
-                + ((rate - limit) * tangent.resistance()).within(-stride, stride)
-        };
+        let toward = |limit: f32| self.scarcities.at(queue) + (rate - limit) * tangent.resistance();
         let scarcity = (toward(reach.most).at_least(0.0) + toward(reach.least).at_most(0.0))
             .at_least(tangent.marginal_at(rate) - reach.refusal);
         self.scarcities.put(queue, scarcity.within(-MAX_VALUE, MAX_VALUE));
