@@ -14,6 +14,9 @@ use crate::snapshot::part::{Part, part};
 /// The share of the way to the planned openness that a centre goes in a block. At 1 it would leap
 /// to and fro over a corner.
 const CENTRE_PACE: f32 = 0.25;
+/// What ordinary prices teach costs nothing, so it fades this many times as fast as the dither's
+/// lessons. Less keeps what was learned far from a corner in a curve, and more leaves more noise.
+const FREE_FADING: f32 = 2.0;
 /// The strides in which a centre is brought into a new range: enough for a twentyfold rate.
 const STRIDES_TO_A_RANGE: u8 = 8;
 /// The least answer that counts as an open queue. Under it, nearly all who might join saw it closed.
@@ -199,10 +202,12 @@ impl Learner {
             self.level.join();
             self.delay.restart_at(self.level.rate());
         } else {
-            self.slope.forget(fading);
-            let rise = match self.needs_coin() {
-                true => self.slope.learn_from_dither(&lesson),
-                false => self.slope.learn_from_prices(&lesson),
+            let rise = if self.needs_coin() {
+                self.slope.forget(fading);
+                self.slope.learn_from_dither(&lesson)
+            } else {
+                self.slope.forget(FREE_FADING * fading);
+                self.slope.learn_from_prices(&lesson)
             };
             self.level.raise(rise);
         }

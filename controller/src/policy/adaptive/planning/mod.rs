@@ -116,14 +116,14 @@ mod tests {
     use super::*;
     use crate::{Builder, Link, Queue};
 
-    /// The flow where a customer's marginal is 2 - 4 x and a server's is -4 x.
-    fn flow(customers: Reach) -> f32 {
+    /// The flow where a customer's marginal is 2 - x / `give` and a server's is -x / `give`.
+    fn flow(customers: Reach, give: f32) -> f32 {
         let queues = [Queue::priced(0.0, 2.0)];
         let mut market = Market::<2, 1>::EMPTY;
         market.adopt(&Builder::new(&queues, &queues, &[Link::new(0, 0)]));
         let tangents = [2.0, 0.0].map(|marginal| Tangent {
             marginal,
-            give: 0.25,
+            give,
             leverage: 0.25,
             ..Tangent::default()
         });
@@ -153,8 +153,14 @@ mod tests {
             (0.8, 1.0, 2.0, 0.5),
             (0.8, 1.0, MAX_VALUE, 0.8),
         ] {
-            let flow = flow(Reach { least, most, refusal });
+            let flow = flow(Reach { least, most, refusal }, 0.25);
             assert!((flow - best).abs() < 1e-3, "{least} to {most}: {flow}");
         }
+    }
+
+    #[test]
+    fn it_soon_finds_a_rate_that_prices_hardly_move() {
+        let flow = flow(Reach { least: 0.8, most: 1.0, refusal: MAX_VALUE }, 1e-3);
+        assert!((flow - 0.8).abs() < 1e-3, "{flow}");
     }
 }
