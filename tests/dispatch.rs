@@ -31,11 +31,11 @@ fn held() -> Pricing {
 }
 
 #[test]
-fn the_platforms_sums_are_the_books_and_the_status_shows_when_they_stop() {
+fn the_platforms_sums_correct_the_margin_and_the_status_shows_when_they_stop() {
     let mut pricing = held();
     assert_eq!(pricing.status().served, None);
-    dispatch(&mut pricing, 3000, 1.2, 0.0);
-    assert_near(dispatch(&mut pricing, 2000, 1.2, 0.0).into(), 9.0, 0.01);
+    dispatch(&mut pricing, 8000, 1.12, 0.0);
+    assert_near(dispatch(&mut pricing, 2000, 1.12, 0.0).into(), 9.0, 0.01);
     let (served, earned) =
         (pricing.status().served.unwrap(), pricing.status().margin.unwrap().earned);
     assert_near(served.trips.into(), 10.0, 0.01);
@@ -55,14 +55,16 @@ fn impossible_trips_change_nothing_and_a_refund_is_none() {
         (Server(0), Trips::new(1, f32::NAN, 1.0), "finite"),
         (Server(0), Trips::new(1, 1.0, 1.0).pickup(f32::INFINITY), "finite"),
         (Server(0), Trips::new(1, 1.0, 1.0).pickup(-1.0), "negative pickup"),
-        (Server(0), Trips::new(0, 0.0, 1.0), "at least one"),
+        (Server(0), Trips::new(0, 0.0, 1.0).pickup(1.0), "at least one"),
         (Customer(0), Trips::new(1, 1.0, 1.0), "server queue"),
     ] {
         assert!(pricing.served(queue, trips).unwrap_err().to_string().contains(cause));
     }
     assert_eq!(pricing.served(Server(1), Trips::default()), Err(Error::UnknownQueue(Server(1))));
     assert_eq!(snapshot(&pricing), before);
-    assert_eq!(pricing.served(Server(0), Trips::new(1, -18.0, 9.0)), Ok(()));
+    for refund in [Trips::new(1, -18.0, 9.0), Trips::new(0, -18.0, 0.0)] {
+        assert_eq!(pricing.served(Server(0), refund), Ok(()));
+    }
 }
 
 #[test]
@@ -93,10 +95,12 @@ fn each_part_of_an_explanation_answers_to_its_own_cause() {
         driver.step != 0.0 && [rider.backlog, rider.step, driver.rails, driver.range] == [0.0; 4]
     );
 
-    pricing.set_waiting(Customer(0), 100_000).unwrap();
+    pricing.observe(&[10, 10], &[100_000, 0]).unwrap();
     pricing.set_control(Customer(0), Control::Pinned(9.0)).unwrap();
     let [rider, driver] = [Customer(0), Server(0)].map(|queue| pricing.explain(queue).unwrap());
-    assert!(driver.backlog > 0.0 && driver.range < 0.0 && rider.operator < 0.0, "{driver:?}");
+    assert!(driver.backlog > 0.0 && rider.backlog > 10.0 && rider.operator < 0.0, "{driver:?}");
+    // The margin has taken the pay to its floor, so the range stops a dither that would lower it.
+    assert_eq!(driver.range > 0.0, driver.dither < 0.0, "{driver:?}");
     let paper = after(100, probabilistic()).controller;
     assert_eq!(paper.explain(Server(0)).unwrap().policy, paper.poll().prices()[3]);
 }

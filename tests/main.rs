@@ -2,11 +2,13 @@
 
 mod adaptive;
 mod bad_markets;
+mod bounds;
 mod browser;
 mod builder;
 mod carrying;
 mod commands;
 mod conformance;
+mod days;
 mod dispatch;
 mod drafts;
 mod faults;
@@ -22,6 +24,7 @@ mod matching;
 mod operations;
 mod outputs;
 mod paper_invariants;
+mod plumbing;
 mod rails;
 mod readings;
 mod released;

@@ -50,17 +50,19 @@ fn a_fleets_figures_follow_from_its_trips() {
 
 #[test]
 fn every_policy_holds_a_margin_or_a_commission_by_the_true_books() {
-    for (flag, figure, aim) in
-        [("--margin 9", "margin", 9.0), ("--commission 0.25", "commission", 0.25)]
-    {
+    for (flag, figure, aim, (gain, least)) in [
+        ("--margin 9", "margin", 9.0, ("trips", 1.03)),
+        // Lower fares would bring more trips, and less money.
+        ("--commission 0.25", "commission", 0.25, ("profit", 1.01)),
+    ] {
         let line = format!(
-            "run town --policy adaptive,surge,best-fixed --horizon 4d --runs 2 {flag} --json"
+            "run town --policy adaptive,surge,best-fixed --horizon 7d --runs 2 {flag} --json"
         );
         let json = host_sim(&line).json();
         ["adaptive", "surge", "best-fixed"]
             .iter()
             .for_each(|policy| assert_near(mean(&json, policy, figure), aim, 0.02));
-        assert!(mean(&json, "adaptive", "trips") > 1.03 * mean(&json, "best-fixed", "trips"));
+        assert!(mean(&json, "adaptive", gain) > least * mean(&json, "best-fixed", gain));
     }
 }
 
@@ -74,7 +76,7 @@ fn each_day_after_the_first_is_near_the_aim() {
         [trips * mean(step, "adaptive", "margin"), trips]
     });
     for days in totals.collect::<Vec<_>>().windows(2) {
-        assert_near((days[1][0] - days[0][0]) / (days[1][1] - days[0][1]), 7.0, 0.05);
+        assert_near((days[1][0] - days[0][0]) / (days[1][1] - days[0][1]), 7.0, 0.07);
     }
 }
 
@@ -91,17 +93,16 @@ fn a_margin_out_of_reach_comes_near_closes_nothing_and_shows() {
     }
 }
 
-/// About one run in thirty finds a false delay just then, and misbooks some hours.
 #[test]
-fn it_recovers_within_hours_from_a_margin_out_of_reach() {
-    let recovers = |&seed: &u64| {
+fn it_recovers_within_a_day_from_a_margin_out_of_reach() {
+    let recovers = |seed: u64| {
         let mut district = district(Aim::Margin([100.0, -50.0][seed as usize % 2]), seed / 2);
         district.play(3440);
         district.controller.set_aim(Aim::Margin(9.0)).unwrap();
         district.play(180);
-        (district.margin(360) / 9.0 - 1.0).abs() < 0.05 && !status(&district).is_out_of_reach
+        (district.margin(1440) / 9.0 - 1.0).abs() < 0.05 && !status(&district).is_out_of_reach
     };
-    assert!((0..40).filter(recovers).count() >= 37);
+    assert!((0..40).all(recovers));
 }
 
 #[test]

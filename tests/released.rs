@@ -1,11 +1,13 @@
 //! What earlier releases stored still opens. The files in `golden` must never be written again.
 //!
-//! Each was saved after 5,000 slots of `market()`.
+//! Each was saved after 5,000 slots of `market()`, unless it is restored into a `City`.
 
-use controller::{Adaptive, Aim, Persist};
+use controller::{Adaptive, Aim, Controller, Persist};
 
 use crate::snapshots::{after, probabilistic, snapshot, threshold};
-use crate::support::markets::{L, Q, World};
+use crate::support::city::{City, DAY, FARE};
+use crate::support::cli::assert_near;
+use crate::support::markets::{L, Q, Spec, World};
 
 fn opened<P: Persist<Q, L>>(policy: P, golden: &[u8], waiting: [u32; 6]) -> World<P> {
     let mut world = after(0, policy);
@@ -112,13 +114,40 @@ fn adaptive_goes_on_from_version_3_in_the_middle_of_a_search() {
     assert_eq!((margin.earned, margin.lasting_elasticity), (Some(0.91064775), Some(-1.0)));
 }
 
+/// The figures are what release 66f0762 gives.
+#[test]
+fn a_snapshot_with_the_platforms_books_keeps_them() {
+    let golden = include_bytes!("golden/v3-served-probabilistic.bin");
+    assert_eq!(
+        future(opened(probabilistic(), golden, [4, 5, 5, 0, 0, 0])),
+        9_428_747_627_540_093_165
+    );
+    let golden = include_bytes!("golden/v3-served-adaptive.bin");
+    let status = opened(Adaptive::new(), golden, [0, 0, 0, 1, 27, 1]).controller.status();
+    let served = status.served.unwrap();
+    assert_eq!((status.aim, status.margin.unwrap().earned), (Aim::Margin(1.0), Some(0.87499654)));
+    assert_eq!((served.trips, served.fare, served.pay), (0.8016097, 1.499994, 0.6249975));
+}
+
+/// Release 66f0762 saved it four days after the books had stopped, with the fare at 34.28.
+#[test]
+fn a_correction_that_had_wound_up_is_dropped() {
+    let mut city = City::with_a_floor();
+    city.controller.restore(include_bytes!("golden/v3-wound-up.bin")).unwrap();
+    assert_near(city.controller.poll().prices()[0].into(), FARE.into(), 0.05);
+    for slots in [180, 4 * DAY] {
+        assert_near(city.play_with(slots, |_, _, _| None).margin(), 1.0, 0.05);
+    }
+}
+
 #[test]
 fn a_snapshot_of_todays_format_is_saved_again_byte_for_byte() {
-    fn saved_again<P: Persist<Q, L>>(policy: P, golden: &[u8]) {
-        let mut controller = after(0, policy).controller;
+    fn saved_again<P: Persist<Q, L>>(mut controller: Controller<P, Q, L>, golden: &[u8]) {
         controller.restore(golden).unwrap();
         assert_eq!(snapshot(&controller), golden);
     }
-    saved_again(probabilistic(), include_bytes!("golden/v3-served-probabilistic.bin"));
-    saved_again(Adaptive::new(), include_bytes!("golden/v3-served-adaptive.bin"));
+    let paper = after(0, probabilistic()).controller;
+    saved_again(paper, include_bytes!("golden/v3-law-probabilistic.bin"));
+    let daily = Spec { period: Some(DAY), ..City::spec(1) };
+    saved_again(daily.build(Adaptive::new()), include_bytes!("golden/v3-law-adaptive.bin"));
 }

@@ -151,7 +151,7 @@ fn another_policy_or_market_is_refused_and_another_capacity_is_not() {
     assert!(saved.len() <= controller::PaperController::<6, 7>::SNAPSHOT_BYTES);
 }
 
-fn odd_word() -> impl Strategy<Value = u32> {
+pub fn odd_word() -> impl Strategy<Value = u32> {
     let floats =
         [f32::NAN, f32::INFINITY, -1.0, -0.0, 0.5, 1.0, 9.0, 1e-30, 1e7, 1e18, -1e18, 1e28];
     prop_oneof![

@@ -85,12 +85,12 @@ fn a_rounded_quote_still_teaches() {
         district.rounds_to = unit;
         let margin = district.margin(7 * DAY);
         let estimate = district.controller.queue_status(Server(0)).unwrap().estimate.unwrap();
-        (f64::from(margin), estimate.price_elasticity_error)
+        (f64::from(margin), estimate.price_elasticity_error / estimate.price_elasticity)
     };
     let exact = week(None);
     for (margin, error) in [0.01, 0.25].map(|unit| week(Some(unit))) {
         assert_near(margin, exact.0, 0.005);
-        assert!(error < 1.3 * exact.1);
+        assert!(error < 1.15 * exact.1);
     }
 }
 

@@ -26,6 +26,7 @@ pub struct Builder<'a> {
     pub(crate) match_value: f32,
     pub(crate) aim: Option<Aim>,
     pub(crate) hold: u32,
+    pub(crate) period: Option<u32>,
     pub(crate) seed: u64,
 }
 
@@ -41,6 +42,7 @@ impl<'a> Builder<'a> {
             match_value: 0.0,
             aim: None,
             hold: 1,
+            period: None,
             seed: 0,
         }
     }
@@ -73,6 +75,15 @@ impl<'a> Builder<'a> {
     /// is a multiple of `slots`. Caps and an operator's pin still act at once.
     pub const fn hold(mut self, slots: u32) -> Self {
         self.hold = slots;
+        self
+    }
+
+    /// Says that the market repeats every so many slots, such as 1,440 for a day of minutes. Under
+    /// any aim but [`Aim::Profit`], the adaptive policy then learns each queue's usual shortage by
+    /// the time of day, and prices ahead of it. Call [`skip`](crate::Controller::skip) for slots
+    /// that are missed, so that it keeps the time.
+    pub const fn period(mut self, slots: u32) -> Self {
+        self.period = Some(slots);
         self
     }
 
@@ -112,6 +123,9 @@ impl<'a> Builder<'a> {
         }
         if self.hold == 0 {
             return Err(Error::Setting { name: "hold", accepts: "at least 1" });
+        }
+        if self.period == Some(0) {
+            return Err(Error::Setting { name: "period", accepts: "at least 1" });
         }
         for (index, link) in self.links.iter().enumerate() {
             if link.customer >= self.customers.len() {

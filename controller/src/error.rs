@@ -92,7 +92,8 @@ pub enum Error {
     },
     /// The queue's origin is not in the snapshot, or an earlier queue has taken it.
     Origin(QueueId),
-    /// The snapshot is of format version 1, which does not describe its market.
+    /// The snapshot is of format version 1, which does not describe its market and so cannot be carried
+    /// over, or it is of version 1 or 2 and the `old-snapshots` feature is off.
     SnapshotTooOld,
     /// The policy cannot hold a margin, and takes only [`Aim::Profit`](crate::Aim::Profit).
     AimUnsupported,
@@ -145,6 +146,7 @@ impl fmt::Display for Error {
             Self::InvalidSnapshot => f.write_str("the snapshot holds an impossible state"),
             Self::MaxChange(queue) => write!(f, "{queue}: max_change must be at least its price_step and a millionth of its prices, and at most 1e12"),
             Self::Origin(queue) => write!(f, "{queue}: its origin is not in the snapshot, or is another queue's too"),
+            Self::SnapshotTooOld if !cfg!(feature = "old-snapshots") => f.write_str("a snapshot of version 1 or 2 needs the old-snapshots feature"),
             Self::SnapshotTooOld => f.write_str("a version 1 snapshot cannot be carried over; restore it on its own market, and save it again"),
             Self::AimUnsupported => f.write_str("only the adaptive policy can hold a margin or a commission"),
             Self::TooManyReturns(queue) => write!(f, "{queue} had more returns than arrivals; the arrivals must include those who returned"),

@@ -27,10 +27,12 @@ pub struct Explanation {
     pub step: f32,
     /// What a pin, a closing or `max_queue` changes.
     pub operator: f32,
+    /// What the adaptive policy adds for the shortage that is usual at this time of day.
+    pub day: f32,
 }
 
 impl Explanation {
-    /// Each part's name and amount, in the order in which they are applied.
+    /// Each part's name and amount. Later releases add theirs at the end.
     pub fn parts(&self) -> impl Iterator<Item = (&'static str, f32)> + use<> {
         [
             ("today", self.today),
@@ -44,6 +46,7 @@ impl Explanation {
             ("rails", self.rails),
             ("step", self.step),
             ("operator", self.operator),
+            ("day", self.day),
         ]
         .into_iter()
     }

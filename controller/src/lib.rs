@@ -67,6 +67,7 @@
 mod log;
 
 mod aim;
+mod alarm;
 mod board;
 mod builder;
 mod controller;
@@ -88,6 +89,7 @@ mod table;
 mod trips;
 
 pub use aim::Aim;
+pub use alarm::{Alarm, Alarms};
 pub use builder::Builder;
 pub use controller::Controller;
 pub use error::Error;
@@ -96,6 +98,8 @@ pub use market::Market;
 #[doc(hidden)]
 pub use matching::Claim;
 pub use matching::Matches;
+#[doc(hidden)]
+pub use policy::Conduct;
 pub use policy::adaptive::Adaptive;
 pub use policy::paper::{Paper, PaperSettings};
 pub use policy::persist::Persist;

@@ -103,7 +103,8 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     }
 
     /// Returns 1 if the arrival has to wait.
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn admit_one(
         &mut self,
         graph: &Graph<Q, L>,
@@ -133,6 +134,11 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         let length = |matcher: &Self, edge: Edge| {
             matcher.unreserved(edge.neighbour(), claim(edge.link(), edge.neighbour()))
         };
+        if let &[edge] = edges {
+            let pairs = count.min(length(self, edge));
+            self.take(edge.link(), edge.neighbour(), pairs);
+            return count - pairs;
+        }
         // Raise the level until the parties above it are no more than the arrivals. Each pass
         // either finds it or leaves at least one more queue under it.
         let mut level = 0u32;
@@ -149,6 +155,9 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
             // Dividing in 64 bits would link a large routine. A short step only costs another pass.
             level += (surplus.min(MAX_WAITING.into()) as u32) / queues.max(1) + 1;
         };
+        if spare == count && level == 0 {
+            return count;
+        }
         for &edge in edges {
             let length = length(self, edge);
             let extra = u32::from(spare > 0 && level > 0 && length >= level);

@@ -38,6 +38,7 @@ pub(crate) fn power(base: f32, exponent: f32) -> f32 {
 }
 
 /// To within 0.2%, or 6.1% with `micromath`. On a chip it is a tenth of `libm`'s code and time.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn rough_sqrt(x: f32) -> f32 {
     #[cfg(feature = "micromath")]
     return micromath::F32(x).sqrt().0;
@@ -61,7 +62,8 @@ pub(crate) fn rough_cbrt(x: f32) -> f32 {
 }
 
 /// To within 6.2%, for an `x` of at most 0. Under -60 it stays at its value there.
-#[inline(always)]
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn rough_exp(x: f32) -> f32 {
     // An exponent's bits are the whole part of a logarithm, and the fraction's nearly the rest.
     const DOUBLINGS: f32 = core::f32::consts::LOG2_E * (1 << 23) as f32;

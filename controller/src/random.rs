@@ -37,7 +37,7 @@ impl Random {
     }
 
     /// Uniform on (-1, 1), and never zero.
-    fn signed_unit(&mut self) -> f32 {
+    pub(crate) fn signed_unit(&mut self) -> f32 {
         ((self.word() as i32 >> 7) | 1) as f32 / (1 << 24) as f32
     }
 

@@ -1,6 +1,7 @@
 //! Plain reports of what the controller and its policy are doing.
 
 use crate::aim::Aim;
+use crate::alarm::Alarms;
 use crate::queue::Control;
 use crate::quotes::Quote;
 
@@ -48,6 +49,8 @@ pub struct Status {
     pub margin: Option<MarginStatus>,
     /// The adaptive policy's books, once they are the platform's own.
     pub served: Option<Served>,
+    /// What needs a person's eye. A healthy market raises none.
+    pub alarms: Alarms,
 }
 
 /// What [`served`](crate::Controller::served) has said, as means over about the last 1,000 slots.

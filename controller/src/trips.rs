@@ -1,14 +1,12 @@
 //! What a platform's own books say of the trips that began in a slot.
 
-use crate::math::Bound;
-
 /// Some trips, with the sums of their money. [`Controller::served`](crate::Controller::served) takes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 #[must_use]
 pub struct Trips {
-    /// How many began.
+    /// How many began. It is 0 for a refund alone.
     pub count: u32,
     /// What their customers paid. A refund may make it negative.
     pub fares: f32,
@@ -31,16 +29,16 @@ impl Trips {
     }
 
     /// The rule that they break, if any.
+    #[inline]
     pub(crate) fn fault(&self) -> Option<&'static str> {
-        let all_within = |most: f32| {
-            [self.fares, self.pay, self.pickup].iter().all(|sum| sum.is_number_within(-most, most))
-        };
-        if !all_within(f32::MAX) {
+        // By their bits, since comparing a NaN may raise an exception.
+        let is_finite = |sum: f32| sum.abs().to_bits() < f32::INFINITY.to_bits();
+        if ![self.fares, self.pay, self.pickup].into_iter().all(is_finite) {
             Some("have finite sums")
         } else if self.pickup < 0.0 {
             Some("have no negative pickup")
-        } else if self.count == 0 && !all_within(0.0) {
-            Some("number at least one, if they have money or a pickup")
+        } else if self.count == 0 && self.pickup > 0.0 {
+            Some("number at least one, if they have a pickup")
         } else {
             None
         }

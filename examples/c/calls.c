@@ -9,7 +9,7 @@
 
 // Which release's header this is compiled against, counted from 1.
 #ifndef RELEASE
-#define RELEASE 4
+#define RELEASE 5
 #endif
 
 #define GIVES(code, call) assert((call) == PRICING_CODE_##code)
@@ -267,6 +267,36 @@ static void books_and_reasons(void) {
 }
 #endif
 
+#if RELEASE >= 5
+static void a_day_and_alarms(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  PricingMarket market = pairs(1);
+  market.has_counts = true;
+  Pricing *pricing;
+  PricingSettings settings = {.size = sizeof settings, .period = 48, .spare = 1};
+  GIVES(SETTINGS_SIZE, pricing_create(memory, sizeof memory, &market, &settings, &pricing));
+  settings.spare = 0;
+  GIVES(OK, pricing_create(memory, sizeof memory, &market, &settings, &pricing));
+  GIVES(OK, pricing_aim_at_margin(pricing, 0.5f));
+  // Riders wait in the first half of each day, and drivers in the second.
+  for (uint32_t slot = 0; slot < 48 * 20 + 12; slot++) {
+    uint32_t riders = slot % 48 < 24 ? 5 : 0;
+    GIVES(OK, pricing_observe(pricing, (uint32_t[]){1, 1}, (uint32_t[]){riders, 5 - riders}, 2));
+  }
+  float amounts[PRICING_PARTS];
+  uint32_t alarms = 1;
+  GIVES(OK, pricing_explain(pricing, 1, amounts, PRICING_PARTS));
+  GIVES(OK, pricing_alarms(pricing, &alarms));
+  assert(amounts[PRICING_PART_DAY] > 0.1f && alarms == 0);
+
+  GIVES(OK, pricing_served(pricing, 1, 1, 1e6f, 1, 0));
+  GIVES(OK, pricing_aim_at_margin(pricing, 100));
+  GIVES(OK, pricing_alarms(pricing, &alarms));
+  assert(alarms == (PRICING_ALARM_BOOKS_DOUBTFUL | PRICING_ALARM_AIM_OUT_OF_REACH));
+  GIVES(NULL_POINTER, pricing_alarms(pricing, NULL));
+}
+#endif
+
 int main(void) {
   static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
   PricingMarket market = pairs(1);
@@ -288,6 +318,9 @@ int main(void) {
   settings_of_any_size();
   books_and_reasons();
   assert(strstr(pricing_message(PRICING_CODE_SETTINGS_SIZE), "size"));
+#endif
+#if RELEASE >= 5
+  a_day_and_alarms();
 #endif
   assert(strcmp(pricing_message(PRICING_CODE_NULL_POINTER), "a pointer is null") == 0);
   assert(strcmp(pricing_message(-1), "unknown code") == 0);

@@ -14,6 +14,7 @@ market = Controller(
     [("rider", "driver")],
     holding_cost=0.05,
     commission=0.25,
+    period=1440,
 )
 
 # A stand-in for the city, of which the kernel knows nothing. Each minute holds the cars that are then free again.
@@ -37,7 +38,7 @@ for minute in range(7 * 1440 + 18 * 60):
     market.cancel("driver", gone_home := dice.binomial(idle, 0.02))
     idle -= gone_home
 
-print(market.status().served)
+print(market.status().served, "Alarms:", market.status().alarms)
 print(f"At six in the evening {idle} cars are idle, and the fare is {market.prices()[0]:.2f}, because of:")
 for part, amount in market.explain("rider").items():
     if round(amount, 2):

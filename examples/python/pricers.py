@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pricing_kernel import Controller, Queue
 
-from district import COST_OF_A_MINUTES_WAIT, FARES, PAYS, TODAYS_FARE, TODAYS_MARGIN, TODAYS_PAY, Minute, Pricer
+from district import COST_OF_A_MINUTES_WAIT, DAY, FARES, PAYS, TODAYS_FARE, TODAYS_MARGIN, TODAYS_PAY, Minute, Pricer
 
 # A surge rule makes good what its margin is short over this many trips.
 REPAYMENT_TRIPS = 600
@@ -19,6 +19,7 @@ def market(
         [("rider", "driver")],
         holding_cost=COST_OF_A_MINUTES_WAIT,
         margin=TODAYS_MARGIN,
+        period=DAY,
     )
 
 

@@ -1,12 +1,13 @@
 """Measures the adaptive policy: on the built-in markets, on random ones, and as the horizon grows.
 
-Usage: adaptive_study.py field [MARKET...] | field-random [FIRST LAST] | memory [MARKET...]
+Usage: adaptive_study.py cities | field [MARKET...] | field-random [FIRST LAST] | memory [MARKET...]
     | memory-random [FIRST LAST] | terms [FIRST LAST] | tidy | random [FIRST LAST] | growth
 Needs `cargo build --release`.
 """
 
 import json
 import math
+import re
 import statistics
 import subprocess
 import sys
@@ -23,6 +24,9 @@ FRESH_SEEDS = (2001, 2100)
 FRESH_FIELD_SEEDS = (7000, 7199)
 FIELD = ("fare-cap", "late", "slow-drivers", "bursts", "impatient", "street", "regulated")
 MEMORY = ("town", "fleet", "slow-pay", "bargain", "loyal", "switching")
+# Requests by the hour, with peaks in the morning, at noon and in the evening.
+RUSH = [0.4, 0.25, 0.2, 0.15, 0.15, 0.25, 0.7, 1.7, 2.0, 1.1, 0.85, 1.1]
+RUSH += [1.5, 1.1, 0.9, 1.0, 1.3, 2.0, 2.2, 1.6, 1.1, 1.0, 0.85, 0.6]
 
 
 def host_sim(*words: object) -> str:
@@ -39,6 +43,26 @@ def over(ours: dict[str, Any], theirs: dict[str, Any]) -> float:
     """One profit as a share of another. Money past the aim is not counted."""
     own, other = (result["profit"]["mean"] - result["past_aim"]["mean"] for result in (ours, theirs))
     return float(1 + (own - other) / abs(other))
+
+
+def cities() -> None:
+    """The gain in money over today's prices on metro, as its rush hours and its terms change."""
+    metro = host_sim("markets", "metro")
+    rush = re.sub(r"profile = .*", f"profile = {RUSH}", metro, count=metro.count("[[customers]]"))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "market.toml"
+        for name, text in {
+            "in balance": metro,
+            "in balance, no fare under today's": metro.replace("[12, 45]", "[18, 45]"),
+            "rush hours": rush,
+            "rush hours, repriced hourly": rush.replace("links =", "hold = 60\nlinks ="),
+        }.items():
+            path.write_text(text)
+            *others, today = results(path, "adaptive,surge,fixed", 10)
+            gains = {result["policy"]: result["money_over"]["fixed"] for result in others}
+            unit = today["money"]["mean"]
+            shown = (f"{who} {gain['mean'] / unit:+.2%} ± {gain['ci95'] / unit:.2%}" for who, gain in gains.items())
+            print(f"{name:35}", ", ".join(shown))
 
 
 def field(*markets: str) -> None:
@@ -92,16 +116,20 @@ def summarise(shares: list[tuple[float, int]]) -> None:
 def terms(first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRESH_FIELD_SEEDS[1]) -> None:
     """Against today's prices. Money past the aim is not counted."""
     shares: list[tuple[float, int]] = []
+    money: list[tuple[float, int]] = []
     misses = 0
     for seed, path in drawn(first, last, "--terms"):
         ours, today = results(path, "adaptive,fixed", 8)
         shares.append((over(ours, today), seed))
+        money.append((1 + ours["money_over"]["fixed"]["mean"] / today["money"]["mean"], seed))
         market = tomllib.loads(path.read_text())
         aim = "margin" if "margin" in market else "commission"
-        misses += abs(ours[aim]["mean"] / market[aim] - 1) > 0.02
+        misses += abs(ours[aim]["mean"] / market[aim] - 1) > 0.01
     under = ", ".join(f"{sum(share < bound for share, _ in shares)} under {bound}" for bound in (1, 0.99, 0.97))
-    print(f"{len(shares)} markets: {under}, and {misses} more than 2% off the aim")
+    print(f"{len(shares)} markets: {under}, and {misses} more than 1% off the aim")
     summarise(shares)
+    print(f"In money, {sum(share < 1 for share, _ in money)} are under 1:")
+    summarise(money)
 
 
 def tidy() -> None:
@@ -139,6 +167,7 @@ def growth() -> None:
 
 if __name__ == "__main__":
     studies: dict[str, Callable[..., None]] = {
+        "cities": cities,
         "field": field,
         "field-random": partial(against_surge, "--field"),
         "memory": memory,

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use controller::{Adaptive, AdaptiveController, ArrivalKind};
 
 use super::markets::{L, Q, Side, Spec};
+use super::poisson;
 
 /// How one queue's parties behave.
 #[derive(Clone, Copy, Debug)]
@@ -28,8 +29,11 @@ pub struct District {
     pub own_rule: Option<([f32; 2], f32)>,
     /// The unit to which the platform rounds each quote before it posts it.
     pub rounds_to: Option<f32>,
-    /// The fares less the pay, and the trips, of the last stretch that was played.
+    /// The fares less the pay, and the trips, of the last stretch that was played. Each party keeps
+    /// the price of the slot in which it joined.
     pub takings: [f32; 2],
+    /// The mean price of those who wait in each queue.
+    taken: Vec<f64>,
     dice: fastrand::Rng,
     coming: Vec<VecDeque<u32>>,
 }
@@ -62,6 +66,7 @@ impl District {
             own_rule: None,
             rounds_to: None,
             takings: [0.0; 2],
+            taken: vec![0.0; parties.len()],
             spec,
         }
     }
@@ -73,14 +78,21 @@ impl District {
             let prices = self.post();
             let arrivals: Vec<u32> =
                 (0..prices.len()).map(|queue| self.arrivals(queue, prices[queue])).collect();
+            let before = self.controller.waiting().to_vec();
             let matches = self.controller.step(&arrivals).unwrap();
             for ([rider, driver], &pairs) in self.spec.ends().zip(matches.per_link()) {
-                let money = f64::from(pairs as f32 * (prices[rider] - prices[driver]));
-                (profit, takings) =
-                    (profit + money, [takings[0] + money, takings[1] + f64::from(pairs)]);
+                profit += f64::from(pairs as f32 * (prices[rider] - prices[driver]));
+                takings[1] += f64::from(pairs);
             }
             for (queue, parties) in self.parties.iter().enumerate() {
                 let waiting = self.controller.waiting()[queue];
+                let [before, new, after] = [before[queue], arrivals[queue], waiting].map(f64::from);
+                let (price, taken) = (f64::from(prices[queue]), self.taken[queue]);
+                // The latest to join are the ones who still wait.
+                let unserved = after.min(new) * price + (after - new).max(0.0) * taken;
+                let sign = if queue < self.spec.customers { 1.0 } else { -1.0 };
+                takings[0] += sign * (before * taken + new * price - unserved);
+                self.taken[queue] = unserved / after.max(1.0);
                 profit -= f64::from(self.spec.holding_cost * waiting as f32);
                 if parties.giving_up > 0.0 {
                     let left = match waiting {
@@ -123,20 +135,6 @@ impl District {
         self.spec.queues.iter().enumerate().map(post).collect()
     }
 
-    /// A large count is drawn from the normal distribution.
-    fn poisson(&mut self, mean: f32) -> u32 {
-        if mean > 500.0 {
-            let normal = (0..12).map(|_| self.dice.f32()).sum::<f32>() - 6.0;
-            return (mean + normal * mean.sqrt()).round() as u32;
-        }
-        let mut time = 0.0;
-        let mut is_in_slot = |_: &u32| {
-            time -= (1.0 - self.dice.f32()).ln();
-            time < mean
-        };
-        (0..).take_while(&mut is_in_slot).count() as u32
-    }
-
     fn arrivals(&mut self, queue: usize, price: f32) -> u32 {
         let (parties, quote) =
             (self.parties[queue], self.controller.poll().iter().nth(queue).unwrap());
@@ -147,7 +145,7 @@ impl District {
         let groups = if quote.closed && self.own_rule.is_none() {
             0
         } else {
-            self.poisson(mean / parties.group as f32)
+            poisson(mean / parties.group as f32, &mut self.dice)
         };
         self.coming[queue].push_back(groups * parties.group);
         self.coming[queue].pop_front().unwrap()

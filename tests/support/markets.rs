@@ -31,6 +31,7 @@ pub struct Spec {
     pub arrivals: ArrivalKind,
     pub holding_cost: f32,
     pub hold: u32,
+    pub period: Option<u32>,
     pub match_value: f32,
     pub seed: u64,
 }
@@ -56,6 +57,7 @@ impl Spec {
             arrivals: ArrivalKind::Single,
             holding_cost: 0.01,
             hold: 1,
+            period: None,
             match_value: 0.0,
             seed: 1,
         }
@@ -81,6 +83,7 @@ impl Spec {
         let (customers, servers) = queues.split_at(self.customers);
         let builder = Builder::new(customers, servers, &self.links).arrivals(self.arrivals);
         let builder = builder.hold(self.hold).match_value(self.match_value);
+        let builder = self.period.into_iter().fold(builder, Builder::period);
         call(builder.holding_cost(self.holding_cost).seed(self.seed))
     }
 
@@ -175,13 +178,14 @@ pub fn spec() -> impl Strategy<Value = Spec> {
                 arrivals,
                 holding_cost,
                 hold: 1,
+                period: None,
                 match_value: 0.0,
                 seed,
             }
         })
 }
 
-/// The same, with any rails, a match value and either kind of arrivals.
+/// The same, with any rails, a match value, perhaps a period, and either kind of arrivals.
 pub fn railed_spec() -> impl Strategy<Value = Spec> {
     spec().prop_map(|mut spec| {
         let mut dice = fastrand::Rng::with_seed(!spec.seed);
@@ -193,6 +197,7 @@ pub fn railed_spec() -> impl Strategy<Value = Spec> {
             side.always_open = dice.bool();
             side.max_change = dice.bool().then(|| reach + side.price_step.unwrap_or(0.0));
         }
+        spec.period = dice.bool().then(|| dice.u32(1..400));
         spec
     })
 }

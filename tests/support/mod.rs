@@ -1,3 +1,4 @@
+pub mod city;
 pub mod cli;
 pub mod district;
 pub mod markets;
@@ -17,4 +18,18 @@ pub fn cases(count: u32) -> Config {
         config.rng_seed = RngSeed::Fixed(1);
     }
     config
+}
+
+/// A large count is drawn from the normal distribution.
+fn poisson(mean: f32, dice: &mut fastrand::Rng) -> u32 {
+    if mean > 500.0 {
+        let normal = (0..12).map(|_| dice.f32()).sum::<f32>() - 6.0;
+        return (mean + normal * mean.sqrt()).round() as u32;
+    }
+    let mut time = 0.0;
+    let mut is_in_slot = |_: &u32| {
+        time -= (1.0 - dice.f32()).ln();
+        time < mean
+    };
+    (0..).take_while(&mut is_in_slot).count() as u32
 }

@@ -26,13 +26,14 @@
 
 #define PRICING_THRESHOLD 2
 
-#define PRICING_PARTS 11
+#define PRICING_PARTS 12
 
 // A controller's memory must be aligned to this many bytes.
 #define PRICING_ALIGN 8
 
 // The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These
-// three never grow, so a later feature may need more. `pricing_sizes` says what this library needs.
+// three never grow, so a later feature may need more, as the snapshot of 8 queues with a period does.
+// `pricing_sizes` says what this library needs.
 #define PRICING_SMALL_BYTES 4096
 
 // The same, with up to 32 queues and 128 links.
@@ -149,6 +150,30 @@ typedef int32_t PricingAim;
 #endif // __STDC_VERSION__ >= 202311L
 #endif // __cplusplus
 
+// The bits of a set of alarms. Later releases may add more.
+enum PricingAlarm
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : int32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
+  // Under a margin, trips go on but `pricing_served` no longer tells of them.
+  PRICING_ALARM_BOOKS_SILENT = 1,
+  // Under a margin, it gives sums that are far from the prices that were quoted.
+  PRICING_ALARM_BOOKS_DOUBTFUL = 2,
+  // `pricing_observe` has long been told of customers who wait beside idle servers whom they are
+  // linked to.
+  PRICING_ALARM_CUSTOMERS_STRANDED = 4,
+  // The price ranges and the pins keep the margin from its aim.
+  PRICING_ALARM_AIM_OUT_OF_REACH = 8,
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum PricingAlarm PricingAlarm;
+#else
+typedef int32_t PricingAlarm;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
+
 // The places of an explanation's amounts. Later releases may add parts at the end.
 enum PricingPart
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
@@ -166,6 +191,7 @@ enum PricingPart
   PRICING_PART_RAILS = 8,
   PRICING_PART_STEP = 9,
   PRICING_PART_OPERATOR = 10,
+  PRICING_PART_DAY = 11,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -315,8 +341,12 @@ typedef struct PricingSettings {
   uint32_t patience;
   // The paper's policies' gamma, by default 1/6.
   float gamma;
-  // Zero. It stands where padding would, so that a later field is never read from padding.
+  // Both zero. They stand where padding would, so that a later field is never read from padding.
   uint32_t reserved;
+  uint32_t spare;
+  // The slots after which the market repeats, such as 1,440 for a day of minutes. Under a margin,
+  // the adaptive policy then learns the usual shortage by the time of day.
+  uint32_t period;
 } PricingSettings;
 
 // The mean of fare less pay, or under a commission its share of the fares. All zero under profit.
@@ -350,8 +380,11 @@ typedef struct PricingTerms {
 extern "C" {
 #endif // __cplusplus
 
+// Writes the `PricingAlarm` bits of the alarms that stand now. It is 0 in a healthy market.
+PricingCode pricing_alarms(const struct Pricing *pricing, uint32_t *alarms);
+
 // Before the slot ends, says that a server queue began `count` trips in it, with these sums of
-// fares, of pay and of slots of pickup. Calls add up, and from the first these sums are the books.
+// fares, of pay and of slots of pickup. Calls add up. They correct the margin slowly, and may come late.
 PricingCode pricing_served(struct Pricing *pricing,
                            size_t queue,
                            uint32_t count,

@@ -34,7 +34,7 @@ impl From<Status> for PricingBooks {
 }
 
 /// Before the slot ends, says that a server queue began `count` trips in it, with these sums of
-/// fares, of pay and of slots of pickup. Calls add up, and from the first these sums are the books.
+/// fares, of pay and of slots of pickup. Calls add up. They correct the margin slowly, and may come late.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_served(
     pricing: *mut Pricing,

@@ -46,8 +46,12 @@ pub struct PricingSettings {
     pub patience: u32,
     /// The paper's policies' gamma, by default 1/6.
     pub gamma: f32,
-    /// Zero. It stands where padding would, so that a later field is never read from padding.
+    /// Both zero. They stand where padding would, so that a later field is never read from padding.
     pub reserved: u32,
+    pub spare: u32,
+    /// The slots after which the market repeats, such as 1,440 for a day of minutes. Under a margin,
+    /// the adaptive policy then learns the usual shortage by the time of day.
+    pub period: u32,
 }
 
 // SAFETY: null pointers and zeros are valid in every field.
@@ -63,7 +67,8 @@ unsafe fn settings_at(given: *const PricingSettings) -> Result<PricingSettings, 
             let bytes = input(given.cast::<u8>(), given.cast::<usize>().read())?;
             let (known, later) = bytes.split_at(bytes.len().min(size_of_val(&settings)));
             ptr::copy_nonoverlapping(known.as_ptr(), (&raw mut settings).cast(), known.len());
-            let is_unknown = settings.reserved != 0 || later.iter().any(|&byte| byte != 0);
+            let is_unknown =
+                settings.reserved | settings.spare != 0 || later.iter().any(|&byte| byte != 0);
             if known.len() < size_of::<usize>() || is_unknown {
                 return Err(PricingCode::SettingsSize);
             }
@@ -183,6 +188,7 @@ impl Site {
             .match_value(settings.match_value)
             .hold(settings.hold.max(1))
             .seed(market.seed);
+        let builder = if settings.period > 0 { builder.period(settings.period) } else { builder };
         // Built aside, so that a refusal leaves a controller that is already in this memory as it was.
         let mut controller = Controller::new(policy());
         set_up(&builder, &mut controller)?;

@@ -20,10 +20,11 @@ pub enum PricingPart {
     Rails = 8,
     Step = 9,
     Operator = 10,
+    Day = 11,
 }
 
 #[expect(dead_code, reason = "only C names it")]
-pub const PRICING_PARTS: usize = 11;
+pub const PRICING_PARTS: usize = 12;
 
 /// Writes amounts that add up to a queue's price, each at its `PricingPart`. If there is room for
 /// fewer `parts` than the library has, the last takes in the rest, so they still add up.

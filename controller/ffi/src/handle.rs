@@ -9,7 +9,8 @@ use crate::pointers;
 /// A controller's memory must be aligned to this many bytes.
 pub const PRICING_ALIGN: usize = 8;
 /// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These
-/// three never grow, so a later feature may need more. `pricing_sizes` says what this library needs.
+/// three never grow, so a later feature may need more, as the snapshot of 8 queues with a period does.
+/// `pricing_sizes` says what this library needs.
 pub const PRICING_SMALL_BYTES: usize = 4096;
 /// The same, with up to 32 queues and 128 links.
 pub const PRICING_MEDIUM_BYTES: usize = 16384;
@@ -17,6 +18,10 @@ pub const PRICING_MEDIUM_BYTES: usize = 16384;
 pub const PRICING_LARGE_BYTES: usize = 65536;
 
 pub(crate) const MOST_LINKS: usize = 512;
+/// What a period adds to a snapshot for each queue.
+const DAY_BYTES: usize = 28;
+/// What a queue takes of the adaptive policy's snapshot in any release, at least.
+const LEAST_QUEUE_BYTES: usize = 160;
 const MAGIC: u32 = u32::from_le_bytes(*b"2SPl");
 
 /// A controller. It owns nothing, so there is no call to destroy it.
@@ -56,9 +61,9 @@ impl Pricing {
         links: usize,
     ) {
         const {
-            // Programs of earlier releases give no more.
+            // Programs of earlier releases give no more, and set no period.
             assert!(Self::bytes_with::<Controller<P, Q, L>>() <= bytes_for(Q, L));
-            assert!(Controller::<P, Q, L>::SNAPSHOT_BYTES <= bytes_for(Q, L));
+            assert!(Controller::<P, Q, L>::SNAPSHOT_BYTES - Q * DAY_BYTES <= bytes_for(Q, L));
             assert!(align_of::<Controller<P, Q, L>>() <= align_of::<Self>());
             assert!(align_of::<Self>() <= PRICING_ALIGN);
         }
@@ -122,7 +127,7 @@ pub unsafe extern "C" fn pricing_sizes(
             MOST_LINKS,
             [
                 Pricing::bytes_with::<AdaptiveController<Q, L>>(),
-                AdaptiveController::<Q, L>::SNAPSHOT_BYTES,
+                AdaptiveController::<Q, L>::SNAPSHOT_BYTES - (Q - queues) * LEAST_QUEUE_BYTES,
             ]
         );
         pointers::check(snapshot_bytes, 1)?;

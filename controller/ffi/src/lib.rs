@@ -7,6 +7,7 @@
 #![cfg_attr(target_os = "none", no_std)]
 #![allow(clippy::missing_safety_doc)]
 
+mod alarms;
 mod books;
 mod calls;
 mod code;

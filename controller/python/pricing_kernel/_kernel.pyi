@@ -87,6 +87,8 @@ class Status:
     def margin(self) -> MarginStatus | None: ...
     @property
     def served(self) -> Served | None: ...
+    @property
+    def alarms(self) -> list[str]: ...
 
 @final
 class Served:
@@ -201,6 +203,7 @@ class Controller:
         margin: float | tuple[float, float] | None = None,
         commission: float | None = None,
         trial: int | None = None,
+        period: int | None = None,
     ) -> Controller: ...
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]: ...
     @property

@@ -77,6 +77,7 @@ pub(crate) struct Terms {
     pub(crate) match_value: f64,
     pub(crate) aim: Option<Aim>,
     pub(crate) hold: u32,
+    pub(crate) period: Option<u32>,
     pub(crate) seed: u64,
     pub(crate) policy: String,
     pub(crate) counts: bool,
@@ -137,6 +138,7 @@ impl Description {
             .arrivals(if counts { ArrivalKind::Counts } else { ArrivalKind::Single })
             .holding_cost(holding_cost as f32)
             .match_value(match_value as f32);
+        let builder = self.terms.period.into_iter().fold(builder, Builder::period);
         call(&self.terms.aim.into_iter().fold(builder, Builder::aim).hold(hold).seed(seed))
     }
 

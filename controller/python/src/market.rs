@@ -24,7 +24,8 @@ const MAX_PRICE: f32 = 1e12;
 /// `customers` and `servers` map names to queues, and each link is a customer's name and a server's.
 /// `margin` or `commission` is what the platform keeps of each match, and `margin=(7, 28)` with a
 /// `trial` searches for the best. `counts` says whether several parties can join a queue in one
-/// slot. By default they can under the adaptive policy, and cannot under the paper's.
+/// slot. By default they can under the adaptive policy, and cannot under the paper's. `period` is the
+/// number of slots after which the market repeats, such as 1,440 for a day of minutes.
 #[pyclass(frozen, module = "pricing_kernel")]
 pub(crate) struct Controller {
     market: Description,
@@ -50,7 +51,7 @@ impl Controller {
 #[pymethods]
 impl Controller {
     #[new]
-    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None, margin=None, commission=None, trial=None))]
+    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None, margin=None, commission=None, trial=None, period=None))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         customers: &Bound<'_, PyMapping>,
@@ -67,6 +68,7 @@ impl Controller {
         margin: Option<Bound<'_, PyAny>>,
         commission: Option<f32>,
         trial: Option<Bound<'_, PyAny>>,
+        period: Option<Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let patience = patience.map(|slots| whole(&slots, "patience", None)).transpose()?;
         let counts = counts.unwrap_or(policy == "adaptive");
@@ -75,6 +77,7 @@ impl Controller {
             match_value,
             aim: aim::read(margin, commission, trial)?,
             hold,
+            period: period.map(|slots| whole(&slots, "period", None)).transpose()?,
             seed,
             policy: policy.to_owned(),
             counts,
@@ -115,7 +118,7 @@ impl Controller {
     }
 
     /// Before the slot ends, says that a server queue began `count` trips in it, with these sums of
-    /// fares, of pay and of slots of pickup. Calls add up, and from the first these sums are the books.
+    /// fares, of pay and of slots of pickup. Calls add up. They correct the margin slowly, and may come late.
     #[pyo3(signature = (queue, count, *, fares, pay, pickup=0.0))]
     fn served(
         &self,
@@ -323,6 +326,7 @@ impl Controller {
         keywords.set_item("holding_cost", terms.holding_cost)?;
         keywords.set_item("match_value", terms.match_value)?;
         keywords.set_item("hold", terms.hold)?;
+        keywords.set_item("period", terms.period)?;
         keywords.set_item("seed", terms.seed)?;
         keywords.set_item("policy", &terms.policy)?;
         keywords.set_item("counts", terms.counts)?;

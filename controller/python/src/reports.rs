@@ -1,6 +1,6 @@
 //! The kernel's reports as read-only Python objects. The Rust types of the same names explain each field.
 
-use controller::{Aim, Control, Phase};
+use controller::{Aim, Alarms, Control, Phase};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 
@@ -83,6 +83,10 @@ fn aim(aim: Aim) -> String {
     .into()
 }
 
+fn alarms(alarms: Alarms) -> Vec<String> {
+    alarms.iter().map(|alarm| alarm.name().into()).collect()
+}
+
 fn optional<T, U: From<T>>(given: Option<T>) -> Option<U> {
     given.map(U::from)
 }
@@ -97,7 +101,7 @@ report! {
     Status {
         slot: u64, phase: String = phase, iteration: u64, frozen: bool, holding_cost: f64 = decimal,
         arrived_closed: u64, last_change: Option<u64>, aim: String = aim, margin: Option<MarginStatus> = optional,
-        served: Option<Served> = optional
+        served: Option<Served> = optional, alarms: Vec<String> = alarms
     }
 }
 

@@ -24,8 +24,11 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 if is_policys { [quote - today, 0.0] } else { [0.0, quote - today] };
             return Ok(Explanation { today, policy, operator, ..Explanation::default() });
         };
-        (parts.today, parts.level) = (today, parts.level - today);
         let offered = market.price(queue, offer);
+        let rest = offered - parts.parts().map(|(_, amount)| amount).sum::<f32>();
+        let rounding = 8.0 * f32::EPSILON * (offered.abs() + market.prices.width(queue));
+        parts.range = if rest.abs() > rounding { rest } else { 0.0 };
+        (parts.today, parts.level) = (today, parts.level - today);
         if is_policys {
             let may_move = market.lets_prices_move(self.slot);
             let railed = self.board.railed(market, queue, (offered, offer == 0.0), may_move);

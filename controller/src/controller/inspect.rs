@@ -1,6 +1,7 @@
 //! Read-only views of a running controller.
 
 use super::Controller;
+use crate::alarm::{Alarm, Alarms};
 use crate::error::Error;
 use crate::market::NO_CAP;
 use crate::policy::Policy;
@@ -28,7 +29,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             aim: self.market.aim,
             margin: None,
             served: None,
+            alarms: Alarms::default(),
         };
+        status.alarms.raise(Alarm::CustomersStranded, self.has_stranded());
         self.policy.describe(&self.market, &mut status);
         status
     }

@@ -7,6 +7,7 @@ mod operations;
 mod reports;
 mod setup;
 mod storage;
+mod stranded;
 
 use crate::MAX_WAITING;
 use crate::board::Board;
@@ -31,6 +32,8 @@ pub struct Controller<P, const Q: usize, const L: usize> {
     pub(crate) matcher: Matcher<Q, L>,
     /// Derived from the rest by `requote`.
     pub(crate) board: Board<Q>,
+    /// For each customer queue, about the slots for which it has waited beside idle servers.
+    pub(crate) stranded: [u8; Q],
     pub(crate) slot: u64,
     pub(crate) seed: u64,
     pub(crate) arrived_closed: u64,
@@ -49,6 +52,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             market: Market::EMPTY,
             matcher: Matcher::EMPTY,
             board: Board::EMPTY,
+            stranded: [0; Q],
             slot: 0,
             seed: 0,
             arrived_closed: 0,
@@ -75,13 +79,14 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         let mut padded = None;
         let arrivals = self.per_queue(arrivals, &mut padded)?;
         self.accept(arrivals)?;
+        self.stranded[self.market.lanes()].fill(0);
         let waited_before = self.matcher.waiting;
         let Self { policy, market, matcher, .. } = self;
         let market = &*market;
         matcher.clear_matches(market);
         if policy.steers_matching() {
             let claim = |link: usize, queue: usize| policy.claim(market, link, queue);
-            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), claim);
+            matcher.admit(market, arrivals, policy.conduct().is_fair, claim);
             matcher.settle(market, claim);
             self.unsettled = true;
         } else if L == 1 {
@@ -92,10 +97,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 self.unsettled = false;
                 matcher.settle(market, plain);
             }
-            matcher.admit(market, arrivals, policy.breaks_ties_fairly(), plain);
+            matcher.admit(market, arrivals, policy.conduct().is_fair, plain);
         }
         let arrived_closed = self.note_arrived_closed(arrivals);
-        self.end_slot(arrivals, &waited_before);
+        self.end_slot(arrivals, &waited_before, false);
         let per_link = &self.matcher.matched[..self.market.graph.link_count()];
         Ok(Matches { per_link, arrived_closed })
     }
@@ -113,10 +118,11 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             return Err(Error::QueueOverflow(self.market.id(queue)));
         }
         self.accept(arrivals)?;
+        self.watch_for_stranded(arrivals);
         let waited_before = core::mem::replace(&mut self.matcher.waiting, *waiting);
         (self.unsettled, self.headroom) = (true, 0);
         self.note_arrived_closed(arrivals);
-        self.end_slot(arrivals, &waited_before);
+        self.end_slot(arrivals, &waited_before, true);
         Ok(())
     }
 
@@ -142,7 +148,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
 
     /// The turns follow from the slot number alone, so a snapshot need not hold them.
     fn draw_turns(&mut self) {
-        if L > 1 && self.policy.breaks_ties_fairly() {
+        if L > 1 && self.policy.conduct().is_fair {
             self.market.draw_turns((self.slot / TURN_SLOTS) as u32);
         }
     }
@@ -171,9 +177,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
 
     /// Learns and requotes.
     #[inline(always)]
-    fn end_slot(&mut self, arrivals: &[u32; Q], waited_before: &[u32; Q]) {
+    fn end_slot(&mut self, arrivals: &[u32; Q], waited_before: &[u32; Q], was_observed: bool) {
         self.slot += 1;
-        self.board.end_slot(&self.market, self.slot - 1, self.policy.rounding());
+        self.board.end_slot(&self.market, self.slot - 1, self.policy.conduct().rounding);
         if self.slot.is_multiple_of(TURN_SLOTS) {
             self.draw_turns();
         }
@@ -182,7 +188,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             number: self.slot,
             waiting: &self.matcher.waiting,
             learning: !self.frozen,
-            ended: Some(Ended { board: &self.board, waited_before }),
+            ended: Some(Ended { board: &self.board, waited_before, was_observed }),
         };
         self.policy.advance(&slot, &self.board.openness, arrivals);
         self.board.returned[self.market.lanes()].fill(0);

@@ -39,11 +39,13 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         if let Some(queue) = lengths.position(|(count, waiting)| count > waiting) {
             return Err(Error::NotWaiting(self.market.id(queue)));
         }
+        let (unseen, mut is_stale) = (self.policy.conduct().unseen_length, false);
         for (queue, (waiting, &count)) in self.matcher.waiting.iter_mut().zip(counts).enumerate() {
+            is_stale |= *waiting >= unseen.min(self.market.caps.at(queue));
             *waiting -= count;
             self.policy.cancel(queue, count);
         }
-        if !counts.is_empty() {
+        if is_stale {
             self.refresh();
         }
         Ok(())
@@ -95,7 +97,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 return Err(Error::PriceOutOfRange(queue));
             }
             Control::Pinned(price) => {
-                self.market.prices.pin(index, price, self.policy.keeps_pins_open())
+                self.market.prices.pin(index, price, self.policy.conduct().keeps_pins_open)
             }
             other => other,
         };
@@ -137,9 +139,6 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// [`Error::Setting`], [`Error::AimUnsupported`].
     pub fn set_aim(&mut self, aim: Aim) -> Result<(), Error> {
         check_aim(aim, &self.policy)?;
-        if aim != self.market.aim {
-            self.policy.change_aim();
-        }
         (self.market.aim, self.market.is_aim_replaced) = (aim, true);
         self.follow_settings();
         Ok(())

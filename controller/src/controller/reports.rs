@@ -47,9 +47,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// [`observe`](Self::observe) or [`step`](Self::step), so the matches of a `step` are told in
     /// the slot after it. Several calls add up, and none changes the quotes.
     ///
-    /// From the first call these sums are the adaptive policy's books, and a slot with no call had
-    /// no trips. If the calls stop, the margin is no longer corrected, prices fade toward today's,
-    /// and [`Served::slots_since`](crate::Served::slots_since) grows.
+    /// The adaptive policy holds a margin by its own quotes and counts. These sums correct that slowly,
+    /// by 15% of a fare at most, so they may come late or stop. If they stop or are hard to believe,
+    /// the status raises an [`Alarm`](crate::Alarm).
     ///
     /// # Errors
     /// [`Error::UnknownQueue`], [`Error::Trips`].
@@ -60,7 +60,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             return Err(Error::Trips { queue, rule });
         }
         self.board.pickups.update(index, |sum| sum + trips.pickup.at_most(MAX_MONEY - sum));
-        self.policy.served(index, trips);
+        self.policy.served(&self.market, index, trips);
         Ok(())
     }
 }

@@ -54,7 +54,7 @@ pub(super) fn check_aim<const Q: usize, const L: usize>(
     policy: &impl Policy<Q, L>,
 ) -> Result<(), Error> {
     aim.check()?;
-    if matches!(aim, Aim::Profit) || policy.holds_margins() {
+    if matches!(aim, Aim::Profit) || policy.conduct().holds_margins {
         Ok(())
     } else {
         Err(Error::AimUnsupported)
@@ -78,6 +78,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     pub(super) fn begin(&mut self, builder: &Builder<'_>) {
         self.market.adopt(builder);
         self.matcher.waiting.fill(0);
+        self.stranded.fill(0);
         self.board.begin(builder);
         (self.slot, self.seed, self.arrived_closed) = (0, builder.seed, 0);
         (self.frozen, self.unsettled) = (false, false);

@@ -5,6 +5,7 @@ use core::hint::select_unpredictable;
 use heapless::Vec;
 
 use super::UNROLLED_CAPACITY;
+use crate::math::{Bound, TINY};
 use crate::queue::Link;
 use crate::table::Table;
 
@@ -124,7 +125,8 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
     }
 
     /// A queue's edges, in the order in which they win ties.
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn edges(&self, queue: usize) -> &[Edge] {
         let [first, end] = self.spans.at(queue);
         self.edges.as_flattened().get(first.into()..end.into()).unwrap_or_default()
@@ -147,6 +149,13 @@ impl<const Q: usize, const L: usize> Graph<Q, L> {
             look += 1;
         }
         (edge(best), best_rank)
+    }
+
+    /// A link's flow, if each customer's `rate` goes to its servers in proportion to theirs.
+    pub(crate) fn share_of_link(&self, link: usize, rate: impl Fn(usize) -> f32) -> f32 {
+        let [customer, server] = self.ends(link);
+        let all: f32 = self.edges(customer).iter().map(|edge| rate(edge.neighbour())).sum();
+        rate(customer).at_most(all) * (rate(server) / (all + TINY))
     }
 
     /// The sum over a queue's links of a value for each link.

@@ -36,7 +36,11 @@ pub struct Market<const Q: usize, const L: usize> {
     pub(crate) aim: Aim,
     /// The policy moves prices only in slots that are a multiple of this.
     pub(crate) hold: u32,
+    /// The slots after which the market repeats, or 0.
+    pub(crate) period: u32,
     pub(crate) mean_width: f32,
+    /// The largest size of any price.
+    pub(crate) highest_price: f32,
     pub(crate) graph: Graph<Q, L>,
     pub(crate) prices: Prices<Q>,
     /// Each start price's openness, or -1. An `Option` would be twice the size.
@@ -68,7 +72,9 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             match_value: 0.0,
             aim: Aim::Profit,
             hold: 0,
+            period: 0,
             mean_width: 0.0,
+            highest_price: 0.0,
             graph: Graph::EMPTY,
             prices: Prices::EMPTY,
             start: [0.0; Q],
@@ -91,6 +97,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.most_arrivals = if builder.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
         (self.holding_cost, self.is_cost_replaced) = (builder.holding_cost, false);
         (self.match_value, self.hold) = (builder.match_value, builder.hold);
+        self.period = builder.period.unwrap_or(0);
         (self.aim, self.is_aim_replaced) = (builder.aim.unwrap_or_default(), false);
         (self.has_rails, self.has_posts) = (builder.first_rail().is_some(), false);
         self.graph.connect(builder.customers.len(), builder.links);
@@ -106,6 +113,8 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         }
         let widths = self.queues().map(|queue| self.prices.width(queue));
         self.mean_width = widths.sum::<f32>() / f32::from(self.queues);
+        let ends = builder.queues().map(|(_, queue)| queue.highest.at_least(-queue.lowest));
+        self.highest_price = ends.fold(0.0, f32::at_least);
         self.note_exceptions();
     }
 
@@ -153,6 +162,14 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         0..usize::from(self.queues).min(Q)
     }
 
+    /// The numbers of the customers' queues for side 0, and of the servers' for side 1.
+    #[inline(always)]
+    pub(crate) fn queues_of(&self, side: usize) -> Range<usize> {
+        let (customers, queues) = (self.customers(), self.queue_count());
+        let [first, end] = if side == 0 { [0, customers] } else { [customers, queues] };
+        first..end.min(Q)
+    }
+
     #[inline(always)]
     pub(crate) fn queue_count(&self) -> usize {
         self.queues.into()
@@ -180,6 +197,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     }
 
     /// A queue's price at an openness from 0 to 1.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub fn price(&self, queue: usize, openness: f32) -> f32 {
         self.prices.price(queue, openness.within(0.0, 1.0))
     }
@@ -218,6 +236,27 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     pub(crate) fn start(&self, queue: usize) -> Option<f32> {
         Some(self.start.at(queue)).filter(|&openness| openness >= 0.0)
+    }
+
+    /// The money of which a change from `today`'s price is a share. That is the price itself, unless
+    /// nobody chose it, or it is counted from so far away that it says nothing of the range.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(crate) fn unit(&self, queue: usize, today: f32) -> f32 {
+        let width = self.prices.width(queue);
+        self.start(queue).map_or(0.5 * width, |_| today.abs().within(0.05 * width, 2.0 * width))
+    }
+
+    /// What a queue with no start price is likely to post today: the price that meets the aim beside
+    /// a partner's start price, or else the start price of the first of its own side that has one.
+    pub(crate) fn likely_price(&self, queue: usize) -> Option<f32> {
+        let start = |queue: usize| Some(self.price(queue, self.start(queue)?));
+        let partner = self.graph.edges(queue).iter().find_map(|edge| start(edge.neighbour()));
+        match (partner, self.aim, self.side(queue)) {
+            (Some(price), Aim::Margin(margin), _) => Some(price + self.sign(queue) * margin),
+            (Some(pay), Aim::Commission(share), 0) => Some(pay / (1.0 - share)),
+            (Some(fare), Aim::Commission(share), _) => Some(fare * (1.0 - share)),
+            (.., side) => self.queues_of(side).find_map(start),
+        }
     }
 
     /// 0 for a customer, and 1 for a server.

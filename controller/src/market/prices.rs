@@ -49,7 +49,8 @@ impl<const Q: usize> Prices<Q> {
     }
 
     /// The lowest price and the highest.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
     pub(crate) fn range(&self, queue: usize) -> [f32; 2] {
         let (closing, widest) = (self.closing.at(queue), self.widest.at(queue));
         [closing.at_most(widest), closing.at_least(widest)]
@@ -72,11 +73,13 @@ impl<const Q: usize> Prices<Q> {
     }
 
     /// For a price that may lie outside the range.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn any_openness(&self, queue: usize, price: f32) -> f32 {
         (price - self.closing.at(queue)) / self.span.at(queue)
     }
 
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn in_range(&self, queue: usize, price: f32) -> f32 {
         let [lowest, highest] = self.range(queue);
         price.within(lowest, highest)

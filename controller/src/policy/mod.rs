@@ -34,6 +34,24 @@ pub struct Slot<'a, const Q: usize, const L: usize> {
 pub(crate) struct Ended<'a, const Q: usize> {
     pub(crate) board: &'a Board<Q>,
     pub(crate) waited_before: &'a [u32; Q],
+    /// Whether the platform's own dispatcher did the matching.
+    pub(crate) was_observed: bool,
+}
+
+/// How the controller should treat a policy.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conduct {
+    /// Whether it takes any aim but profit.
+    pub(crate) holds_margins: bool,
+    /// Whether a queue that is pinned at its closing price is open.
+    pub(crate) keeps_pins_open: bool,
+    /// Whether, of two equally long queues, the one with fewer links is matched first, and those
+    /// with as many take turns. Otherwise the earlier queue and the earlier link always come first.
+    pub(crate) is_fair: bool,
+    /// How far, in openness, a posted price may lie from its quote and still be the policy's own.
+    pub(crate) rounding: f32,
+    /// Queues shorter than this move its offers only when a slot ends.
+    pub(crate) unseen_length: u32,
 }
 
 /// Decides prices. The [`Controller`](crate::Controller) does the rest: checking input, matching,
@@ -65,7 +83,7 @@ pub trait Policy<const Q: usize, const L: usize> {
     /// Hears that this many slots went by unseen.
     fn skip(&mut self, _slots: u64) {}
 
-    // The hidden methods, and `Claim`, serve this crate's own policies. They are no part of the API.
+    // The hidden methods, `Claim` and `Conduct` serve this crate's own policies. They are no part of the API.
 
     /// Whether the policy still works when the rails overrule it.
     #[doc(hidden)]
@@ -73,27 +91,10 @@ pub trait Policy<const Q: usize, const L: usize> {
         true
     }
 
-    /// Whether it takes any aim but profit.
     #[doc(hidden)]
-    fn holds_margins(&self) -> bool {
-        false
+    fn conduct(&self) -> Conduct {
+        Conduct::default()
     }
-
-    /// Whether a queue that is pinned at its closing price is open.
-    #[doc(hidden)]
-    fn keeps_pins_open(&self) -> bool {
-        false
-    }
-
-    /// How far, in openness, a posted price may lie from its quote and still be the policy's own.
-    #[doc(hidden)]
-    fn rounding(&self) -> f32 {
-        0.0
-    }
-
-    /// Hears that the aim is about to change.
-    #[doc(hidden)]
-    fn change_aim(&mut self) {}
 
     /// Hears that an operator has changed a setting of the market.
     #[doc(hidden)]
@@ -105,20 +106,13 @@ pub trait Policy<const Q: usize, const L: usize> {
 
     /// Hears of trips that a server queue began, which have been checked.
     #[doc(hidden)]
-    fn served(&mut self, _queue: usize, _trips: Trips) {}
+    fn served(&mut self, _market: &Market<Q, L>, _queue: usize, _trips: Trips) {}
 
     /// The openness that it offers a queue now, and its own parts of the reason. `level` is left
-    /// to include today's price.
+    /// to include today's price, and `range` is left out.
     #[doc(hidden)]
     fn explain(&self, _slot: &Slot<'_, Q, L>, _queue: usize) -> Option<(f32, Explanation)> {
         None
-    }
-
-    /// Whether, of two equally long queues, the one with fewer links is matched first, and those
-    /// with as many take turns. Otherwise the earlier queue and the earlier link always come first.
-    #[doc(hidden)]
-    fn breaks_ties_fairly(&self) -> bool {
-        false
     }
 
     /// Whether the matcher should ask for [`claim`](Self::claim)s in this slot. If not, it is

@@ -10,6 +10,7 @@ pub(crate) use wire::{Reader, Writer};
 
 const MAGIC: u32 = u32::from_le_bytes(*b"2SPK");
 pub(crate) const VERSION: u32 = 3;
+const READS_OLDER: bool = cfg!(feature = "old-snapshots");
 /// Magic, version, length, and the policy's and the market's fingerprints.
 const HEADER_WORDS: usize = 5;
 /// With no table, which would take a kibibyte of flash.
@@ -18,10 +19,17 @@ static CRC_32: Crc<u32, NoTable> = Crc::<u32, NoTable>::new(&CRC_32_ISO_HDLC);
 /// A snapshot whose header and checksum are good.
 #[derive(Clone, Copy)]
 pub(crate) struct Opened<'a> {
-    pub(crate) version: u32,
+    version: u32,
     /// The fingerprint of the market.
     pub(crate) market: u32,
     pub(crate) fields: &'a [[u8; 4]],
+}
+
+impl Opened<'_> {
+    /// Where it can only be today's, saying so lets the compiler drop the older readers.
+    pub(crate) fn version(&self) -> u32 {
+        if READS_OLDER { self.version } else { VERSION }
+    }
 }
 
 /// The bytes of a snapshot with this many words of fields.
@@ -63,6 +71,9 @@ pub(crate) fn open(snapshot: &[u8], own_policy: u32) -> Result<Opened<'_>, Error
         .ok_or(Error::CorruptSnapshot)?;
     if !(1..=VERSION).contains(&version) {
         return Err(Error::SnapshotVersion(version));
+    }
+    if version != VERSION && !READS_OLDER {
+        return Err(Error::SnapshotTooOld);
     }
     if policy != own_policy {
         return Err(Error::OtherPolicy);

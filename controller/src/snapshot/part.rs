@@ -49,13 +49,13 @@ macro_rules! part {
         $(#[$doc:meta])* $visibility:vis struct $name:ident {
             $($(#[$field_doc:meta])* $scope:vis $field:ident: $type:ty $(where $range:expr)?,)*
         }
-        $(derived { $($(#[$derived_doc:meta])* $derived:ident: $derived_type:ty,)* })?
+        $(derived { $($(#[$derived_doc:meta])* $derived_scope:vis $derived:ident: $derived_type:ty,)* })?
     ) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug)]
         $visibility struct $name {
             $($(#[$field_doc])* $scope $field: $type,)*
-            $($($(#[$derived_doc])* $derived: $derived_type,)*)?
+            $($($(#[$derived_doc])* $derived_scope $derived: $derived_type,)*)?
         }
 
         const _: () = {
@@ -112,7 +112,20 @@ impl Part for Retired {
     }
 
     fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
-        wire.skip(1);
+        u32::take(wire);
+    }
+}
+
+impl Part for [i8; 4] {
+    const BLANK: Self = [0; 4];
+    const WORDS: usize = 1;
+
+    fn write(&self, wire: &mut Writer<'_>) {
+        wire.word(u32::from_le_bytes(self.map(i8::cast_unsigned)));
+    }
+
+    fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
+        *self = u32::take(wire).to_le_bytes().map(u8::cast_signed);
     }
 }
 
@@ -183,6 +196,26 @@ impl<T: Part, const N: usize> Part for [T; N] {
         self.iter_mut().for_each(|item| item.read(wire, range));
     }
 }
+
+/// A tuple is its members one after the other, with no length before them.
+macro_rules! tuples {
+    ($(($($member:ident $place:tt),*))*) => {$(
+        impl<$($member: Part),*> Part for ($($member,)*) {
+            const BLANK: Self = ($($member::BLANK,)*);
+            const WORDS: usize = 0 $(+ $member::WORDS)*;
+
+            fn write(&self, wire: &mut Writer<'_>) {
+                $(self.$place.write(wire);)*
+            }
+
+            fn read(&mut self, wire: &mut Reader<'_>, range: &[f32; 2]) {
+                $(self.$place.read(wire, range);)*
+            }
+        }
+    )*};
+}
+
+tuples! { (A 0, B 1) (A 0, B 1, C 2, D 3, E 4) }
 
 #[cfg(test)]
 mod tests {

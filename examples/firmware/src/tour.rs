@@ -31,7 +31,7 @@ const STOPS: [(Builder<'_>, usize, f32, World); 7] = [
     (RAILED_MARKET.aim(Aim::Margin(0.5)), 3, 2.0, World::Answering(1)),
     (TWO_ZONES, 2, 30.0, World::Steady([3, 3, 10])),
     (TWO_ZONES, 2, 30.0, World::Answering(1_000_000)),
-    (TWO_ZONES.aim(Aim::Margin(7.0)), 2, 30.0, World::Live(20)),
+    (TWO_ZONES.aim(Aim::Margin(7.0)).period(500), 2, 30.0, World::Live(20)),
     (TWO_ZONES.aim(Aim::Commission(0.25)), 2, 30.0, World::Live(20)),
     (TWO_ZONES.aim(SEARCH), 2, 30.0, World::Live(20)),
 ];

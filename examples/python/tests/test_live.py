@@ -156,3 +156,24 @@ def test_served_keeps_the_books_and_an_explanation_adds_up():
     assert (served.fare, served.pay, served.slots_since) == (20, 10, 1)
     assert parts["reserve"] > 0
     assert sum(parts.values()) == pytest.approx(pricing.prices()[1], abs=1e-4)
+
+
+def test_a_period_teaches_the_day_which_survives_a_pickle():
+    pricing = market(margin=7, period=240)
+    for slot in range(2400):
+        pricing.observe([5, 5], [20, 0] if slot % 240 < 120 else [0, 20])
+    pricing = pickle.loads(pickle.dumps(pricing))
+    pricing.skip(60)
+    assert pricing.explain("driver")["day"] > 0
+    pricing.skip(120)
+    assert pricing.explain("driver")["day"] < 0
+    with pytest.raises(PricingError, match="period"):
+        market(period=0)
+
+
+def test_alarms_come_as_a_list_of_names():
+    pricing = market(margin=7)
+    assert pricing.status().alarms == []
+    pricing.served("driver", 1, fares=1e6, pay=11)
+    pricing.set_aim(margin=70)
+    assert pricing.status().alarms == ["books_doubtful", "aim_out_of_reach"]

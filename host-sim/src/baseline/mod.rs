@@ -33,7 +33,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for AnyBaseline<'_> {
         self.0.advance(slot.number, &arrivals[slot.market.queues()]);
     }
 
-    fn served(&mut self, queue: usize, trips: Trips) {
+    fn served(&mut self, _market: &Market<Q, L>, queue: usize, trips: Trips) {
         self.0.fetch(queue, trips.pickup);
     }
 

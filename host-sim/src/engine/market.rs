@@ -1,6 +1,8 @@
 //! The simulated market in one run, stretch by stretch.
 
-use controller::{Aim, ArrivalKind};
+use std::collections::BTreeSet;
+
+use controller::{Aim, Alarm, ArrivalKind};
 
 use super::books::Books;
 use super::population::Population;
@@ -26,6 +28,7 @@ pub(super) struct Engine<'a> {
     attainable: f64,
     longest: u32,
     over_cap: u32,
+    alarms: BTreeSet<&'static str>,
 }
 
 impl<'a> Engine<'a> {
@@ -44,6 +47,7 @@ impl<'a> Engine<'a> {
             attainable: 0.0,
             longest: 0,
             over_cap: 0,
+            alarms: BTreeSet::new(),
         }
     }
 
@@ -101,6 +105,9 @@ impl<'a> Engine<'a> {
             self.longest = self.longest.max(longest);
             self.over_cap = self.over_cap.max(longest.saturating_sub(cap));
         }
+        if self.scenario.aim != Aim::Profit {
+            self.alarms.extend(self.kernel.status().alarms.iter().map(Alarm::name));
+        }
         self.attainable += slots as f64 * self.best_a_slot;
         self.parties.slot += slots;
     }
@@ -143,6 +150,7 @@ impl<'a> Engine<'a> {
             longest: self.longest,
             over_cap: self.over_cap,
             margin,
+            alarms: self.alarms,
             trace: self.parties.trace,
         }
     }

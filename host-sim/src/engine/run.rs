@@ -1,6 +1,7 @@
 //! What one run leaves behind.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 
 use controller::{Aim, MarginStatus};
 
@@ -83,6 +84,8 @@ pub struct Run {
     pub over_cap: u32,
     /// What the kernel made of its margin in the end.
     pub margin: Option<MarginStatus>,
+    /// The names of the alarms that stood at any time that they were looked at.
+    pub alarms: BTreeSet<&'static str>,
     pub trace: Option<Trace>,
 }
 

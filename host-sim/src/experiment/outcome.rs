@@ -1,5 +1,6 @@
 //! The figures of one policy's runs.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use controller::Aim;
@@ -199,6 +200,15 @@ impl Outcome {
     pub fn profit_lost(&self) -> Option<f64> {
         let attainable = self.runs[0].end().attainable;
         self.cost().filter(|_| attainable > 0.0).map(|cost| cost.mean / attainable)
+    }
+
+    /// Each alarm's name, and the runs that raised it.
+    pub fn alarms(&self) -> BTreeMap<&'static str, usize> {
+        let mut counts = BTreeMap::new();
+        for &name in self.runs.iter().flat_map(|run| &run.alarms) {
+            *counts.entry(name).or_default() += 1;
+        }
+        counts
     }
 
     pub fn longest(&self) -> u32 {

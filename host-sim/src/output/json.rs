@@ -62,6 +62,7 @@ fn result(outcome: &Outcome, all: &[Outcome]) -> Value {
         "margin": outcome.margin(),
         "commission": outcome.commission(),
         "past_aim": outcome.past_aim(),
+        "alarms": outcome.alarms().into_keys().collect::<Value>(),
         "pickup": outcome.pickup(),
         "steep_fares": outcome.steep_fares(),
         "fleet": outcome.fleet(),

@@ -56,6 +56,7 @@ impl Results {
         notes.extend(replay::origin(scenario));
         notes.extend(outcomes.iter().filter_map(surge_note));
         notes.extend(outcomes.iter().filter_map(margin_note));
+        notes.extend(outcomes.iter().filter_map(alarm_note));
         Self { tables, notes }
     }
 
@@ -287,6 +288,13 @@ fn surge_note(outcome: &Outcome) -> Option<String> {
         "surge was tuned on this simulated market{stretch}, with other seeds. No real platform knows its market so well, so it is a hard test. It has fare_base={}, pay_base={}, fare_gain={}, pay_gain={} and reserve={}.",
         rule.fare_base, rule.pay_base, rule.fare_gain, rule.pay_gain, rule.reserve
     ))
+}
+
+fn alarm_note(outcome: &Outcome) -> Option<String> {
+    let (policy, runs) = (outcome.experiment.policy, outcome.runs.len());
+    let raised = |(name, count)| format!("{name} in {count} of {runs} runs");
+    let alarms: Vec<String> = outcome.alarms().into_iter().map(raised).collect();
+    (!alarms.is_empty()).then(|| format!("{policy} raised alarms: {}.", alarms.join(", ")))
 }
 
 /// What the kernel itself said of its margin when the runs ended.

@@ -301,7 +301,9 @@ impl Scenario {
             .match_value(self.match_value as f32)
             .aim(self.aim)
             .hold(self.hold);
-        call(builder).map_err(|error| self.explain(error))
+        // No run is long enough to see a longer period come round.
+        let period = self.period.and_then(|slots| u32::try_from(slots).ok());
+        call(period.into_iter().fold(builder, Builder::period)).map_err(|error| self.explain(error))
     }
 
     /// Whether the kernel takes this market under a policy.

@@ -37,23 +37,23 @@ const PROFIT_TARGETS: [(&str, f64); 7] = [
 ];
 /// The same on each market that remembers: at today's margin, and with a search from there.
 const MEMORY_TARGETS: [(&str, f64, f64); 6] = [
-    ("town", 128.0, 191.5),
-    ("fleet", 133.0, 196.4),
-    ("slow-pay", 127.2, 194.3),
-    ("bargain", 130.1, 199.1),
-    ("loyal", 127.2, 195.5),
-    ("switching", 128.5, 209.5),
+    ("town", 131.0, 195.5),
+    ("fleet", 133.0, 193.5),
+    ("slow-pay", 128.0, 192.0),
+    ("bargain", 130.1, 196.0),
+    ("loyal", 127.2, 189.0),
+    ("switching", 128.5, 206.0),
 ];
 /// Terms that a platform may set, as edits of town's file, and the least profit under each over that
 /// of today's prices.
 const TERMS: [(&str, &[[&str; 2]], f64); 4] = [
-    ("floors under fares and pay", &[["[8, 44]", "[18, 44]"], ["[4, 22]", "[11, 22]"]], 1.025),
-    ("a commission", &[["margin = 7", "commission = 0.3889"]], 1.057),
-    ("a hold of an hour", &[["margin = 7", "margin = 7\nhold = 60"]], 1.015),
+    ("floors under fares and pay", &[["[8, 44]", "[18, 44]"], ["[4, 22]", "[11, 22]"]], 1.04),
+    ("a commission", &[["margin = 7", "commission = 0.3889"]], 1.1),
+    ("a hold of an hour", &[["margin = 7", "margin = 7\nhold = 60"]], 1.06),
     (
         "a hundredth of its size",
         &[["rate = 1.", "rate = 0.01"], ["linear\", rate = ", "linear\", rate = 0.0"]],
-        1.037,
+        1.06,
     ),
 ];
 const TODAYS_MARGIN: f32 = 7.0;

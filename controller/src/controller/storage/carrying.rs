@@ -38,7 +38,7 @@ impl Builder<'_> {
         self.check_for(&controller.policy)?;
         let policy = snapshot::fingerprint(&|add| controller.policy.identify(add));
         let opened = snapshot::open(snapshot, policy)?;
-        if opened.version == 1 {
+        if opened.version() == 1 {
             return Err(Error::SnapshotTooOld);
         }
         let old = Contents::of(opened, &Head::BLANK)?;
@@ -53,12 +53,17 @@ impl Builder<'_> {
                 }
             }
             let wire = &mut old.policy(commits);
-            controller.policy.read_whole(opened.version, wire);
+            let heir = |place: usize| heirs.at(place).map(usize::from).filter(|_| commits);
+            controller.policy.read_whole(
+                opened.version(),
+                wire,
+                &controller.market,
+                (old.queues(), &heir),
+            );
             for place in 0..old.queues() {
                 let mut record = old.queue(place, &Part::BLANK)?;
-                let heir = heirs.at(place).map(usize::from).filter(|_| commits);
-                let market = &controller.market;
-                controller.policy.carry_queue(opened.version, wire, market, heir, record.range);
+                let (heir, market) = (heir(place), &controller.market);
+                controller.policy.carry_queue(opened.version(), wire, market, heir, record.range);
                 if let Some(queue) = heir {
                     if record.last_open == NEVER_OPEN {
                         record.last_open = controller.board.last_open.at(queue);
@@ -70,7 +75,7 @@ impl Builder<'_> {
                 return Err(Error::InvalidSnapshot);
             }
         }
-        controller.resume(old.head.aim);
+        controller.resume();
         controller.policy.settle(&controller.market);
         controller.refresh();
         Ok(())

@@ -14,7 +14,7 @@ pub(super) struct Contents<'a> {
 impl<'a> Contents<'a> {
     /// `own` supplies what an older version lacks.
     pub(super) fn of(opened: Opened<'a>, own: &Head) -> Result<Self, Error> {
-        let head = match opened.version {
+        let head = match opened.version() {
             VERSION => record(opened.fields, 0),
             _ => older::head(&opened, own),
         };
@@ -27,7 +27,7 @@ impl<'a> Contents<'a> {
 
     #[inline(never)]
     pub(super) fn queue(&self, place: usize, own: &QueueRecord) -> Result<QueueRecord, Error> {
-        let record = match self.opened.version {
+        let record = match self.opened.version() {
             VERSION => record(self.opened.fields, 1 + place),
             _ => older::queue(&self.opened, [place, self.queues()], own),
         };
@@ -36,7 +36,7 @@ impl<'a> Contents<'a> {
 
     /// A reader that only checks, unless it `commits`.
     pub(super) fn policy(&self, commits: bool) -> Reader<'a> {
-        let mut wire = match self.opened.version {
+        let mut wire = match self.opened.version() {
             VERSION => after_records(self.opened.fields, 1 + self.queues()).record(),
             _ => older::policy(&self.opened, self.queues()),
         };

@@ -7,7 +7,6 @@ mod records;
 
 use super::Controller;
 use super::setup::check_aim;
-use crate::aim::Aim;
 use crate::error::Error;
 use crate::policy::persist::Persist;
 use crate::snapshot::part::Part;
@@ -97,7 +96,7 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 }
             }
             let wire = &mut contents.policy(commits);
-            match opened.version {
+            match opened.version() {
                 VERSION => self.policy.read_fields(wire, &self.market),
                 older => self.policy.read_older(older, wire, &self.market),
             }
@@ -105,7 +104,7 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 return Err(Error::InvalidSnapshot);
             }
         }
-        self.resume(contents.head.aim);
+        self.resume();
         Ok(())
     }
 
@@ -115,11 +114,8 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         place.map_or(Ok(()), |queue| Err(Error::QueueMoved(self.market.id(queue))))
     }
 
-    /// Works out again what a snapshot leaves out. It was saved under this `aim`.
-    fn resume(&mut self, aim: Aim) {
-        if self.market.aim != aim {
-            self.policy.change_aim();
-        }
+    /// Works out again what a snapshot leaves out.
+    fn resume(&mut self) {
         self.market.note_exceptions();
         self.draw_turns();
         self.policy.resume(&self.market);

@@ -14,7 +14,7 @@ const AFTER: [usize; 2] = [3, 5];
 
 /// Version 1 has none after.
 fn words_after(opened: &Opened<'_>, queues: usize) -> usize {
-    if opened.version == 1 { 0 } else { AFTER[0] + AFTER[1] * queues }
+    if opened.version() == 1 { 0 } else { AFTER[0] + AFTER[1] * queues }
 }
 
 fn reader_at<'a>(opened: &Opened<'a>, word: usize) -> Reader<'a> {
@@ -34,7 +34,7 @@ pub(super) fn head(opened: &Opened<'_>, own: &Head) -> Option<Head> {
     let (wire, after, mut head) = (&mut reader_at(opened, 0), &mut reader_after(opened, 0), *own);
     [head.slot, head.seed, head.arrived_closed] = Part::take(wire);
     (head.frozen, head.holding_cost) = (Part::take(wire), Part::take(wire));
-    if opened.version == 1 {
+    if opened.version() == 1 {
         head.is_cost_replaced |= head.holding_cost != own.holding_cost;
     } else {
         head.is_cost_replaced = Part::take(after);
@@ -57,7 +57,7 @@ pub(super) fn queue(
     record.waiting = Part::take(&mut lengths);
     record.cap = Part::take(&mut caps);
     record.control = Part::take(&mut controls);
-    if opened.version == 1 {
+    if opened.version() == 1 {
         record.is_cap_replaced = own.is_cap_replaced || record.cap != own.cap;
     } else {
         (record.range, record.last_open) = (Part::take(&mut after), Part::take(&mut after));

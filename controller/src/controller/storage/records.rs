@@ -42,6 +42,7 @@ part! {
         pub(super) returned: u32,
         pub(super) posted: f32,
         pub(super) pickup: f32 where [0.0, MAX_MONEY],
+        pub(super) stranded: u32,
     }
 }
 
@@ -128,6 +129,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             returned: self.board.returned.at(queue),
             posted: self.board.posted.at(queue),
             pickup: self.board.pickups.at(queue),
+            stranded: self.stranded.at(queue).into(),
         }
     }
 
@@ -141,7 +143,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         }
         let control = match record.control {
             Control::Pinned(price) => {
-                market.prices.pin(queue, price, self.policy.keeps_pins_open())
+                market.prices.pin(queue, price, self.policy.conduct().keeps_pins_open)
             }
             other => other,
         };
@@ -156,6 +158,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.board.returned.put(queue, record.returned);
         self.board.posted.put(queue, record.posted);
         self.board.pickups.put(queue, record.pickup);
+        self.stranded.put(queue, record.stranded.try_into().unwrap_or(u8::MAX));
         market.has_posts |= record.was_foreign || record.posted != AS_QUOTED;
     }
 }

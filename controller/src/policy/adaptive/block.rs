@@ -1,66 +1,126 @@
 //! The work that is done once a block: each part hands its result to the next.
 
+use super::law::{HOURS, Law};
 use super::learning::{Learner, Setting};
-use super::margin::Stance;
-use super::planning::Tangent;
-use super::steering::View;
-use super::{Adaptive, margin, pace};
-use crate::aim::Aim;
-use crate::market::Market;
-use crate::math::Bound;
-use crate::policy::Slot;
-use crate::queue::Control;
-use crate::status::Phase;
+use super::{Adaptive, Known, Pricer, books::Mean, pace::BLOCKS, search::Range};
+use crate::math::{Bound, TINY};
+use crate::policy::{Ended, Slot};
+use crate::{Aim, Control, Market, Phase, snapshot::part::Part};
 
 /// The plans that are made at once for a new market: enough for flows and scarcities to agree.
 const SETTLING_PLANS: usize = 24;
+/// The slots of the law's block, unless an hour has fewer. Shorter ones cost work, and earn no more.
+const LAW_BLOCK: u32 = 48;
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
+    /// Books the parties who were matched in a slot at the prices that they took.
+    pub(super) fn count_takings(
+        &mut self,
+        slot: &Slot<'_, Q, L>,
+        ended: Ended<'_, Q>,
+        arrivals: &[u32; Q],
+    ) {
+        let is_new = self.books.counted[0].count + self.books.takings[0].count == 0.0;
+        // A platform with a dispatcher and a meter prices each trip as it begins.
+        let is_metered = ended.was_observed && self.books.is_told();
+        for side in 0..2 {
+            let mut served = [0.0; 2];
+            for queue in slot.market.queues_of(side) {
+                let Learner { traffic, delay, slope, .. } = &mut self.learners[queue];
+                let shown = ended.board.prices[queue];
+                if is_new || is_metered && side == 1 {
+                    (traffic.taken, traffic.waiting_price) = (shown, shown);
+                }
+                // A newcomer took the price of some slots ago, and more took the better ones.
+                if delay.slots > 0.0 {
+                    let rise = (shown - traffic.taken) / slot.market.prices.span[queue];
+                    let weight = (1.0 + slope.response.steepness * rise).within(0.5, 1.5);
+                    traffic.taken += (shown - traffic.taken) * weight / (weight + delay.slots);
+                } else {
+                    traffic.taken = shown;
+                }
+                let back = ended.board.returned[queue] as f32 / (arrivals[queue] as f32 + TINY);
+                let price = traffic.taken + back * (shown - traffic.taken);
+                let lengths = [ended.waited_before[queue], slot.waiting[queue]];
+                traffic.serve(lengths, arrivals[queue], price, &mut served);
+            }
+            self.books.takings[side].add(served[0], served[1]);
+        }
+    }
+
     #[inline(never)]
     pub(super) fn end_block(&mut self, slot: &Slot<'_, Q, L>) {
-        let was_moving = self.pace.is_moving();
-        let (outlook, block) = (self.outlook(slot.market), self.review_block(slot));
-        self.keeper.end_block(&outlook, &block, &mut self.coin.random);
+        let (market, was_moving) = (slot.market, self.pace.is_moving());
+        let lengths = self.settle_margin(slot).map_or(BLOCKS, |slots| [slots; 2]);
         self.learn(slot);
-        let longest =
-            if outlook.aim == Aim::Profit { pace::LONGEST_BLOCK } else { margin::LONGEST_BLOCK };
-        let learners = self.learners_of(slot.market).iter();
-        let quickest = learners.map(|learner| learner.level.smoothing()).fold(0.0, f32::at_least);
-        self.pace.end_block(quickest, longest);
-        self.replan(slot.market, 1);
+        let smoothings = self.learners_of(market).iter().map(|learner| learner.level.smoothing());
+        self.pace.end_block(smoothings.fold(0.0, f32::at_least), lengths);
+        self.replan(market, 1);
         if self.pace.is_moving() != was_moving {
             log_phase!(slot.number, if was_moving { Phase::Steady } else { Phase::Moving });
         }
     }
 
+    /// Ends the law's block, if there is a law, and returns the slots of the next.
+    fn settle_margin(&mut self, slot: &Slot<'_, Q, L>) -> Option<u32> {
+        let Self { pricer: Pricer::Margin(law), books, learners, coin, pace, .. } = self else {
+            return None;
+        };
+        let (market, slots, teaches) = (slot.market, pace.block_slots(), !pace.was_frozen);
+        law.learn(slot, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
+        let commission = if let Aim::Commission(share) = market.aim { Some(share) } else { None };
+        let (trade, fare) =
+            books.end_block(slots as f32, commission.unwrap_or(0.0), law.terms.fare);
+        let aimed = commission.map_or(law.terms.aimed, |share| share * fare);
+        let mut own = market.queues().filter(|&queue| market.control(queue) == Control::Policy);
+        let has_say = own.any(|queue| !learners[queue].saw_other_prices);
+        if has_say {
+            let shortfall = Mean { value: aimed - law.terms.excess - trade.value, ..trade };
+            let pace = [slots as f32, market.hold as f32, books.usual_trips()];
+            law.margin.owe(&law.terms, shortfall, pace);
+        }
+        let trade = (has_say && teaches).then_some(trade);
+        match Range::of(market) {
+            Some(range) => books.search.end_block(&range, (slots, aimed), trade, &mut coin.random),
+            None => books.search = Part::BLANK,
+        }
+        Some((market.period.wrapping_sub(1) / HOURS as u32 + 1).min(LAW_BLOCK))
+    }
+
     fn learn(&mut self, slot: &Slot<'_, Q, L>) {
-        let market = slot.market;
-        let rates = self.learners_of(market).iter().map(|learner| learner.level.rate());
-        let setting = Setting {
+        let (market, slots) = (slot.market, self.pace.block_slots());
+        let rates = self.learners_of(market).iter().map(|learner| learner.level.rate);
+        let mut setting = Setting {
             slot: slot.number,
-            slots: self.pace.block_slots() as f32,
+            slots: slots as f32,
             fading: self.pace.fading(),
-            relaxation: self.feedback.relaxation,
-            busiest: rates.fold(0.0, f32::at_least),
-            is_moving: self.pace.is_moving(),
+            is_misled: true,
             knows_curve: self.knows_curves,
             is_frozen: self.pace.was_frozen,
-            dither_share: self.feedback.dither_share,
+            ..Setting::default()
         };
+        if let Pricer::Profit(planner) = &self.pricer {
+            (setting.busiest, setting.is_misled) =
+                (rates.fold(0.0, f32::at_least), self.pace.is_moving());
+            setting.relaxation = planner.feedback.relaxation;
+        }
         let mut has_changed = false;
         self.shifts.iter_mut().for_each(|shifts| shifts.pass(setting.slots));
-        for queue in market.queues() {
-            let learner = &mut self.learners[queue];
-            let joined = learner.traffic.end_block(slot.waiting[queue], self.pace.block_slots());
+        for (queue, learner) in market.queues().zip(&mut self.learners) {
+            let joined = learner.traffic.end_block(slot.waiting[queue], slots);
             self.shifts[market.side(queue)].add(joined);
-            if market.control(queue) == Control::Policy {
-                has_changed |= learner.learn(
-                    &setting,
-                    self.feedback.planned[queue],
-                    self.feedback.range(queue),
-                );
-            } else {
-                learner.rest();
+            let planned;
+            (planned, setting.dither_share) = match &self.pricer {
+                Pricer::Profit(it) => (it.feedback.planned[queue], f32::from(self.pace.blocks > 0)),
+                // With under one arrival a block, a dither teaches next to nothing.
+                Pricer::Margin(law) => (
+                    market.prices.any_openness(queue, law.target(market, queue)),
+                    law.terms.dither * (learner.traffic.seen_rate * setting.slots).at_most(1.0),
+                ),
+            };
+            match market.control(queue) {
+                Control::Policy => has_changed |= learner.learn(&setting, planned),
+                _ => learner.rest(),
             }
         }
         if has_changed {
@@ -71,43 +131,27 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// Plans from nothing, for learners that did not learn under this plan.
     pub(crate) fn settle(&mut self, market: &Market<Q, L>) {
         self.pace.restart_block();
-        for learner in &mut self.learners {
-            learner.restart_block();
-        }
+        self.learners.iter_mut().for_each(Learner::restart_block);
         self.replan(market, SETTLING_PLANS);
     }
 
     /// Makes so many new `plans`, and then works out all that is not stored. What that reads changes
     /// only when a block ends or an operator steps in, so after a restore it gives the same bits.
     #[inline(never)]
-    pub(super) fn replan(&mut self, market: &Market<Q, L>, plans: usize) {
-        let outlook = self.outlook(market);
-        let stance = self.keeper.stance(&outlook);
-        let mut tangents = [Tangent::default(); Q];
-        for queue in market.queues() {
-            tangents[queue] =
-                Tangent::of(&self.learners[queue], market, queue, &outlook, stance.as_ref());
+    pub(super) fn replan(&mut self, market: &Market<Q, L>, mut plans: usize) {
+        if matches!(self.pricer, Pricer::Profit(_)) != (market.aim == Aim::Profit) {
+            plans = SETTLING_PLANS;
+            let law = Law::new(market, &self.learners);
+            self.pricer.replace((market.aim != Aim::Profit).then_some(&law));
         }
-        (0..plans).for_each(|_| self.plan.improve(market, &self.learners, &tangents));
-        self.steer(market, &tangents, stance.as_ref());
-    }
-
-    #[inline(never)]
-    fn steer(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q], stance: Option<&Stance>) {
-        let rates = &self.plan.rates(market);
-        self.plan.find_marginals(market, rates, tangents);
+        let trips = self.shifts.map(|shifts| shifts.trips());
+        let known = Known { market, learners: &self.learners, trips, age: self.pace.age() };
+        match &mut self.pricer {
+            Pricer::Profit(planner) => planner.replan(known, plans),
+            Pricer::Margin(law) => law.derive(known, &self.books),
+        }
+        let has_tolls = matches!(&self.pricer, Pricer::Profit(it) if self.pace.blocks > 0 && it.has_tolls(market));
         self.needs_coin = self.learners_of(market).iter().any(Learner::needs_coin);
-        let Self { learners, plan, pace, shifts, .. } = self;
-        if pace.blocks() == 0 {
-            self.feedback.hold_at_centres(learners);
-            self.steers_matching = false;
-            return;
-        }
-        let (age, trips) = (pace.age(), shifts.map(|shifts| shifts.trips()));
-        View { market, learners, tangents, plan, rates, stance, trips, age }
-            .steer(&mut self.feedback);
-        let mut links = market.links().enumerate();
-        self.steers_matching = links.any(|(link, ends)| self.plan.toll(link, ends) > 0.0)
-            || market.queues().any(|queue| self.overdue(queue) > 0);
+        self.steers_matching = has_tolls || market.queues().any(|queue| self.overdue(queue) > 0);
     }
 }

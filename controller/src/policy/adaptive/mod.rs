@@ -1,62 +1,91 @@
-//! This project's own policy: learn how each queue answers to price, plan on what is learned, and
-//! answer queue lengths in proportion. `docs/model.md` has its equations, which the code cites by
-//! number, and defines its words.
+//! This project's own policy. `docs/model.md` has its equations, which the code cites by number.
 //!
-//! Every slot adds to each queue's tally, and runs the feedback. A `block` of slots ends with
-//! `learning` from the tallies, `planning` the flows, and `steering`, which sets the feedback's
-//! gains. The `margin`'s keeper tells the plan what to aim at, and `storage` puts it all in a
-//! snapshot.
+//! Under a margin the `law` sets prices, with the `books` and a `search`, and under `Aim::Profit` the
+//! `profit` planner does. Both read what `learning` finds at the end of each `block` of slots.
 
-mod aiming;
 mod block;
+mod books;
+mod law;
 mod learning;
-mod margin;
 mod pace;
-mod planning;
-mod reasons;
-mod steering;
+mod profit;
+mod reports;
+mod search;
 mod storage;
 
-use crate::aim::Aim;
-use crate::error::Error;
-use crate::explanation::Explanation;
-use crate::market::Market;
-use crate::matching::Claim;
-use crate::math::Bound;
-use crate::policy::{Policy, Slot};
-use crate::queue::ArrivalKind;
-use crate::snapshot::part::Part;
+use crate::policy::{Conduct, Policy, Slot};
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
-use crate::table::Table;
-use crate::trips::Trips;
+use crate::{ArrivalKind, Claim, Error, Explanation, Market, Trips};
+use crate::{math::Bound, snapshot::part::Part};
+use books::Books;
+use law::Law;
 use learning::{Coin, Learner, Shifts, Shown, Toss};
-use margin::Keeper;
 use pace::Pace;
-use planning::Plan;
-use steering::Feedback;
+use profit::Planner;
 
 /// In slots. Less serves losing links more often, and more lets a party wait longer.
 const PATIENCE: u32 = 4096;
 /// In openness. A posted price this near its quote is taken for the quote, rounded.
 const ROUNDING: f32 = 0.01;
+/// The least openness of an open queue, so that its price is never the closing price.
+const LEAST_OPENNESS: f32 = 1e-4;
+
+/// What sets the prices. Only one is needed at a time, so the two share their memory.
+#[derive(Clone, Debug)]
+#[repr(u8)]
+enum Pricer<const Q: usize, const L: usize> {
+    Profit(Planner<Q, L>),
+    Margin(Law<Q, L>),
+}
+
+impl<const Q: usize, const L: usize> Pricer<Q, L> {
+    /// With no `law` it is a blank planner, which is too large to pass through the stack.
+    #[inline(never)]
+    fn replace(&mut self, law: Option<&Law<Q, L>>) {
+        match law {
+            Some(law) => *self = Self::Margin(*law),
+            None => *self = const { Self::Profit(Planner::BLANK) },
+        }
+    }
+}
+
+/// What has been learned, as a pricer reads it when a block ends.
+#[derive(Clone, Copy)]
+struct Known<'a, const Q: usize, const L: usize> {
+    market: &'a Market<Q, L>,
+    learners: &'a [Learner; Q],
+    /// The trips in a customer's shift, and in a server's.
+    trips: [f32; 2],
+    /// In slots.
+    age: u32,
+}
+
+/// The same for one slot's prices.
+#[derive(Clone, Copy)]
+struct View<'a, const Q: usize, const L: usize> {
+    slot: &'a Slot<'a, Q, L>,
+    learners: &'a [Learner; Q],
+    /// The side to which every dither goes, and whether pickups are told.
+    side: f32,
+    reserves: bool,
+}
 
 /// Learns from every open slot, takes counts of arrivals, and follows a market that moves.
 ///
 /// It has measurements behind it, and no proof.
 #[derive(Clone, Debug)]
 pub struct Adaptive<const Q: usize, const L: usize> {
-    /// `None` for the default, so that a new controller is all zeros and costs no flash.
-    patience: Option<u32>,
+    /// Its bits that differ from the default's, so that a new controller is all zeros and costs no flash.
+    patience: u32,
     knows_curves: bool,
     pace: Pace,
     coin: Coin,
-    keeper: Keeper,
+    books: Books,
     /// For customers and for servers.
     shifts: [Shifts; 2],
     learners: [Learner; Q],
-    plan: Plan<Q, L>,
+    pricer: Pricer<Q, L>,
     /// These follow from the rest, by `replan`.
-    feedback: Feedback<Q>,
     needs_coin: bool,
     steers_matching: bool,
 }
@@ -65,15 +94,14 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// The policy with its defaults, which need no tuning to a market.
     pub const fn new() -> Self {
         Self {
-            patience: None,
+            patience: 0,
             knows_curves: false,
             pace: Pace::BLANK,
             coin: Coin::BLANK,
-            keeper: Keeper::BLANK,
+            books: Books::BLANK,
             shifts: Part::BLANK,
             learners: [Learner::BLANK; Q],
-            plan: Plan::BLANK,
-            feedback: Feedback::BLANK,
+            pricer: Pricer::Profit(Planner::BLANK),
             needs_coin: false,
             steers_matching: false,
         }
@@ -83,29 +111,31 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// whatever they lose. The default is 4,096, and it may be noticed up to 400 slots late.
     #[must_use]
     pub const fn patience(mut self, slots: u32) -> Self {
-        self.patience = Some(slots);
+        self.patience = slots ^ PATIENCE;
         self
     }
 
-    /// Replaces what has been learned of a queue's curve with the truth, given as the rate at each
-    /// openness. The simulator measures the cost of learning with it; it is no part of the API.
+    /// Replaces what is known of a queue with the `truth`, which turns its centre and steepness into
+    /// a steepness, a bend, a delay and perhaps a rate. It serves the simulator, and is no API.
     #[doc(hidden)]
-    pub fn tell(&mut self, queue: usize, rate_at: impl Fn(f32) -> f32) {
-        if let Some(learner) = self.learners.get_mut(queue) {
-            learner.slope.copy(&rate_at);
-            let rate = rate_at(learner.response().centre.at_least(steering::LEAST_OPENNESS));
-            learner.level.know(rate);
-        }
+    pub fn tell(&mut self, queue: usize, truth: impl Fn(f32, f32) -> ([f32; 3], Option<f32>)) {
+        let Some(Learner { slope, delay, level, .. }) = self.learners.get_mut(queue) else {
+            return;
+        };
+        let ([steepness, bend, slots], rate) =
+            truth(slope.response.centre, slope.response.steepness);
+        (slope.response.steepness, slope.response.bend, slope.belief) =
+            (steepness, bend, Part::BLANK);
+        slope.keep_in_range();
+        delay.set(slots);
+        rate.inspect(|&rate| level.know(rate));
+        self.knows_curves = true;
     }
 
-    /// As [`tell`](Self::tell), for the curve's shape and the mean delay. The level is still learned.
-    #[doc(hidden)]
-    pub fn tell_shape(&mut self, queue: usize, rate_at: impl Fn(f32) -> f32, delay: f32) {
-        self.knows_curves = true;
-        if let Some(learner) = self.learners.get_mut(queue) {
-            learner.slope.copy(rate_at);
-            learner.delay.set(delay);
-        }
+    #[inline(always)]
+    fn view<'a>(&'a self, slot: &'a Slot<'a, Q, L>) -> View<'a, Q, L> {
+        let (learners, side) = (&self.learners, self.coin.side);
+        View { slot, learners, side, reserves: self.books.is_told() }
     }
 
     fn learners_of(&self, market: &Market<Q, L>) -> &[Learner] {
@@ -115,8 +145,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     /// The slots for which a queue has gone unserved, if that is past the patience, or else 0.
     #[inline]
     fn overdue(&self, queue: usize) -> u32 {
-        let stalled = self.learners.get(queue).map_or(0, |learner| learner.traffic.stalled());
-        if stalled >= self.patience.unwrap_or(PATIENCE) { stalled } else { 0 }
+        let stalled = self.learners.get(queue).map_or(0, |learner| learner.traffic.stalled);
+        if stalled >= self.patience ^ PATIENCE { stalled } else { 0 }
     }
 }
 
@@ -128,7 +158,7 @@ impl<const Q: usize, const L: usize> Default for Adaptive<Q, L> {
 
 impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     fn check(&self, _arrivals: ArrivalKind) -> Result<(), Error> {
-        if self.patience == Some(0) {
+        if self.patience ^ PATIENCE == 0 {
             return Err(Error::Setting { name: "patience", accepts: "at least 1" });
         }
         Ok(())
@@ -136,31 +166,35 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     fn start(&mut self, market: &Market<Q, L>, seed: u64) {
         (self.pace, self.coin, self.knows_curves) = (Pace::BLANK, Coin::seeded(seed), false);
-        for queue in market.queues() {
-            self.learners[queue].begin_guessing(market, queue);
-        }
-        (self.keeper, self.shifts) = (Keeper::BLANK, Part::BLANK);
+        market.queues().for_each(|queue| self.learners[queue].guess(market, queue));
+        (self.books, self.shifts) = (Books::BLANK, Part::BLANK);
         self.pace.restart_block();
-        self.plan.clear();
+        self.pricer.replace(None);
         self.replan(market, 0);
     }
 
     #[inline(always)]
     fn advance(&mut self, slot: &Slot<'_, Q, L>, posted: &[f32; Q], arrivals: &[u32; Q]) {
         let (market, Some(ended)) = (slot.market, slot.ended) else { return };
-        if self.keeper.is_told() {
-            self.keeper.pass(1);
+        if self.books.is_told() {
+            self.books.pass(1);
+            self.books.fade(1.0);
             // A price that is held cannot keep a reserve in step with the pickups.
             let share = 1.0 / market.hold as f32;
             for queue in market.lanes() {
                 self.learners[queue].traffic.follow_pickups(share * ended.board.pickups[queue]);
             }
-        } else if !matches!(market.aim, Aim::Profit) {
-            self.keep_books(market, slot.waiting, ended, arrivals);
+        }
+        let mut is_swamped = false;
+        if let Pricer::Margin(law) = &mut self.pricer {
+            law.end_slot(slot, &self.learners);
+            self.count_takings(slot, ended, arrivals);
+            is_swamped = self.books.is_swamped();
         }
         let mut toss = if self.needs_coin { self.coin.end_slot() } else { Toss::default() };
         if !slot.learning {
-            (self.pace.was_frozen, toss) = (true, toss.unheard());
+            // With no echoes it teaches no delay.
+            (self.pace.was_frozen, toss.echoes) = (true, Part::BLANK);
         }
         for queue in market.lanes() {
             let shown = if posted[queue] > 0.0 {
@@ -172,48 +206,34 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
             };
             self.learners[queue].record(shown, arrivals[queue], ended.board.returned[queue], &toss);
         }
-        if self.pace.tick() {
+        if self.pace.tick() || is_swamped {
             self.end_block(&Slot { ended: None, ..*slot });
         }
         if self.needs_coin && market.lets_prices_move(slot.number) {
-            let delays = self.learners[market.queues()].iter().map(|each| each.delay.slots());
+            let delays = self.learners[market.queues()].iter().map(|each| each.delay.slots);
             self.coin.turn(market.hold, || delays.fold(0.0, f32::at_least));
         }
     }
 
     #[inline(always)]
     fn offer(&mut self, slot: &Slot<'_, Q, L>, openness: &mut [f32; Q]) {
-        self.feedback.offer(
-            slot,
-            &self.learners,
-            &self.plan,
-            self.keeper.is_told(),
-            self.coin.side(),
-            openness,
-        );
+        let view = &self.view(slot);
+        match &self.pricer {
+            Pricer::Profit(planner) => planner.offer(view, openness),
+            Pricer::Margin(law) => law.offer(view, openness),
+        }
     }
 
     fn skip(&mut self, slots: u64) {
         let slots = u32::try_from(slots).unwrap_or(u32::MAX);
-        self.keeper.pass(slots);
+        self.books.pass(slots);
         self.learners.iter_mut().for_each(|learner| learner.level.pass(slots as f32, 0.0));
     }
 
-    fn holds_margins(&self) -> bool {
-        true
-    }
-
-    fn keeps_pins_open(&self) -> bool {
-        true
-    }
-
-    fn rounding(&self) -> f32 {
-        ROUNDING
-    }
-
-    fn change_aim(&mut self) {
-        self.keeper.change_aim();
-        self.pace.hurry();
+    fn conduct(&self) -> Conduct {
+        let unseen_length = if let Pricer::Margin(_) = self.pricer { law::OVERFLOW.1 } else { 0 };
+        let (holds_margins, keeps_pins_open, is_fair) = (true, true, true);
+        Conduct { holds_margins, keeps_pins_open, is_fair, rounding: ROUNDING, unseen_length }
     }
 
     fn follow_settings(&mut self, market: &Market<Q, L>) {
@@ -226,16 +246,18 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         }
     }
 
-    fn served(&mut self, _queue: usize, trips: Trips) {
-        self.keeper.book(trips);
+    fn served(&mut self, market: &Market<Q, L>, _queue: usize, trips: Trips) {
+        let has_margin = matches!(self.pricer, Pricer::Margin(_));
+        self.books.hear(trips, if has_margin { market.highest_price } else { f32::MAX });
     }
 
     fn explain(&self, slot: &Slot<'_, Q, L>, queue: usize) -> Option<(f32, Explanation)> {
-        self.reasons(slot, queue)
-    }
-
-    fn breaks_ties_fairly(&self) -> bool {
-        true
+        let (view, dither) = (&self.view(slot), self.coin.side * self.learners.get(queue)?.dither);
+        let (offer, parts) = match &self.pricer {
+            Pricer::Profit(planner) => planner.explain(view, queue),
+            Pricer::Margin(law) => law.explain(view, queue),
+        };
+        Some((offer, Explanation { dither: slot.market.prices.span[queue] * dither, ..parts }))
     }
 
     #[inline]
@@ -245,28 +267,38 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     #[inline(never)]
     fn claim(&self, market: &Market<Q, L>, link: usize, queue: usize) -> Claim {
-        let reserved = self.feedback.reserved(queue, self.plan.toll(link, market.graph.ends(link)));
+        let reserved = match &self.pricer {
+            Pricer::Profit(planner) => planner.reserved(market, link, queue),
+            Pricer::Margin(_) => 0,
+        };
         Claim { reserved, overdue: self.overdue(queue) }
     }
 
     fn describe(&self, market: &Market<Q, L>, status: &mut Status) {
         status.phase = if self.pace.is_moving() { Phase::Moving } else { Phase::Steady };
-        status.margin = self.keeper.status(&self.outlook(market));
-        status.served = self.keeper.served();
-        status.iteration = self.pace.blocks();
+        status.served = self.books.served();
+        status.iteration = self.pace.blocks;
         status.last_change = self.learners_of(market).iter().filter_map(Learner::last_change).max();
+        if let Pricer::Margin(law) = &self.pricer {
+            law.describe(&self.books, status);
+        }
     }
 
     fn describe_queue(&self, market: &Market<Q, L>, queue: usize, status: &mut QueueStatus) {
-        status.target_rate = self.plan.rates(market).at(queue);
-        let [least, most] = self.feedback.range(queue);
-        status.target_price =
-            market.price(queue, self.feedback.planned.at(queue).within(least, most));
-        status.estimate = self.learners.get(queue).map(|learner| learner.estimate(market, queue));
+        let Some(learner) = self.learners.get(queue) else { return };
+        let rate = learner.traffic.seen_rate;
+        (status.target_rate, status.target_price) = match &self.pricer {
+            Pricer::Profit(planner) => planner.target(market, queue),
+            Pricer::Margin(law) => (rate, market.prices.in_range(queue, law.target(market, queue))),
+        };
+        status.estimate = Some(learner.estimate(market, queue));
     }
 
     fn describe_link(&self, market: &Market<Q, L>, link: usize, status: &mut LinkStatus) {
-        status.flow = self.plan.flows.at(link);
-        status.toll = self.plan.toll(link, market.graph.ends(link)) * market.mean_width;
+        let rate = |queue: usize| self.learners.get(queue).map_or(0.0, |it| it.traffic.seen_rate);
+        (status.flow, status.toll) = match &self.pricer {
+            Pricer::Profit(planner) => planner.link(market, link),
+            Pricer::Margin(_) => (market.graph.share_of_link(link, rate), 0.0),
+        };
     }
 }

@@ -16,9 +16,8 @@ const BLOCK_SMOOTHING: f32 = 0.1;
 const FIRST_BLOCK: u32 = 3;
 const BLOCKS_AN_AGE: u32 = 16;
 /// In slots. Shorter blocks cost time and earn no more, and longer ones see a change late.
-const SHORTEST_BLOCK: u32 = 6;
-pub(super) const LONGEST_BLOCK: u32 = 192;
-/// A market is at rest asmoothing once this many of its last gaps between changes pass with none.
+pub(super) const BLOCKS: [u32; 2] = [6, 192];
+/// A market is at rest again once this many of its last gaps between changes pass with none.
 const CALM_GAPS: u32 = 8;
 /// Changes that are seen together are one, so each shortens the gap by one part in this many at most.
 const GAP_PARTS: u32 = 16;
@@ -40,17 +39,14 @@ part! {
 }
 
 impl Pace {
-    pub(super) fn blocks(&self) -> u64 {
-        self.blocks
-    }
-
     pub(super) fn age(&self) -> u32 {
         self.age.min(LONGEST_MEMORY)
     }
 
     /// The slots that this block has had.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn block_slots(&self) -> u32 {
-        self.played.clamp(1, LONGEST_BLOCK)
+        self.played.clamp(1, BLOCKS[1])
     }
 
     /// The share by which old evidence fades in this block.
@@ -71,24 +67,19 @@ impl Pace {
     #[inline]
     pub(super) fn tick(&mut self) -> bool {
         self.played = self.played.wrapping_add(1);
-        self.played >= self.wanted || self.played >= LONGEST_BLOCK
+        self.played >= self.wanted || self.played >= BLOCKS[1]
     }
 
     /// Cuts the next block, given the largest share of an error that a level takes in a slot, and
-    /// the most slots that it may have.
-    pub(super) fn end_block(&mut self, quickest: f32, longest: u32) {
+    /// the least and the most slots that it may have.
+    pub(super) fn end_block(&mut self, quickest: f32, [shortest, longest]: [u32; 2]) {
         self.blocks = self.blocks.saturating_add(1);
         self.age = self.age() + self.block_slots();
         self.quiet = self.quiet.saturating_add(self.block_slots());
         let slots = (BLOCK_SMOOTHING / (quickest + TINY)).at_most(longest as f32);
-        let slots = (slots as u32).max(SHORTEST_BLOCK).min(self.age / BLOCKS_AN_AGE);
-        (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK));
+        let slots = (slots as u32).max(shortest).min(self.age / BLOCKS_AN_AGE);
+        (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK.min(shortest)));
         self.was_frozen = false;
-    }
-
-    /// Ends the block as soon as it may.
-    pub(super) fn hurry(&mut self) {
-        self.wanted = self.wanted.min(SHORTEST_BLOCK);
     }
 
     pub(super) fn restart_block(&mut self) {
@@ -107,11 +98,11 @@ mod tests {
         pace.restart_block();
         let mut block = |smoothing: f32| {
             let slots = (1..).find(|_| pace.tick());
-            pace.end_block(smoothing, LONGEST_BLOCK);
+            pace.end_block(smoothing, BLOCKS);
             slots
         };
         assert_eq!(block(0.0), Some(FIRST_BLOCK));
-        assert_eq!((0..200).map(|_| block(0.0)).last(), Some(Some(LONGEST_BLOCK)));
-        assert_eq!([block(0.0049), block(0.5), block(0.5)][1..], [Some(20), Some(SHORTEST_BLOCK)]);
+        assert_eq!((0..200).map(|_| block(0.0)).last(), Some(Some(BLOCKS[1])));
+        assert_eq!([block(0.0049), block(0.5), block(0.5)][1..], [Some(20), Some(BLOCKS[0])]);
     }
 }

@@ -46,8 +46,7 @@ fn at_capacity<const Q: usize, const L: usize>() {
     let (settings, mut adaptive) =
         (unknown(PaperSettings::experiment()), unknown(Adaptive::<Q, L>::new()));
     unknown(settings.slots_per_step());
-    adaptive.tell(unknown(0), unknown);
-    adaptive.tell_shape(unknown(0), unknown, unknown(0.0));
+    adaptive.tell(unknown(0), |_, _| unknown(([0.0; 3], None)));
     let (market, mut pricing) =
         (unknown::<Builder<'_>>(firmware::MARKET), Controller::new(adaptive));
     unknown(market.carry_over(unknown(&mut pricing), unknown(&[][..]), unknown(&[][..])).ok());

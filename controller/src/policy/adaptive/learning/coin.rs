@@ -41,14 +41,7 @@ part! {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Toss {
     pub(super) side: f32,
-    pub(super) echoes: [f32; ECHOES],
-}
-
-impl Toss {
-    /// The same with no echoes, so that it teaches no delay.
-    pub(crate) fn unheard(self) -> Self {
-        Self { side: self.side, ..Self::default() }
-    }
+    pub(crate) echoes: [f32; ECHOES],
 }
 
 impl Coin {
@@ -57,13 +50,8 @@ impl Coin {
     }
 
     #[inline]
-    pub(crate) fn side(&self) -> f32 {
-        self.side
-    }
-
-    #[inline]
     pub(crate) fn end_slot(&mut self) -> Toss {
-        let [[one, ..], _, [three, ..], [_, long, longer, longest]] = self.pipe;
+        let [[one, ..], _, [three, ..], [_, long, longer, longest]] = self.pipe.map(|it| it.0);
         let mut echoes = [self.side, one, three, long, longer, longest];
         for (echo, mean) in echoes.iter_mut().zip(&mut self.means) {
             *echo -= *mean;
@@ -106,7 +94,7 @@ mod tests {
         let sides: Vec<f32> = (0..10_000)
             .map(|_| {
                 coin.turn(1, || 5.0);
-                coin.side()
+                coin.side
             })
             .collect();
         let runs: Vec<usize> = sides.chunk_by(|a, b| a == b).map(<[f32]>::len).collect();

@@ -1,5 +1,5 @@
 //! Finds how long a queue's parties take to join, and keeps track of those on their way:
-//! equation (7).
+//! equation (14).
 
 use super::coin::{DELAYS, ECHOES, MEAN_SMOOTHING};
 use super::level::SURPRISE;
@@ -29,10 +29,9 @@ part! {
     pub(crate) struct Delay {
         /// The mean delay.
         pub(crate) slots: f32 where SLOTS,
-        /// The rise of the answer less the dither's part in it, that part, and the answer times the
-        /// openness past the centre.
-        pub(crate) pipe: Pipe<3> where CARRIED,
-        /// A running mean of the level, with the same smoothing as the echoes'.
+        /// The rise of the answer less the dither's part in it, and that part.
+        pub(crate) pipe: Pipe<2, 1> where CARRIED,
+        /// A running mean of the level, with the same smoothing as the echoes'. It is kept only with a coin.
         pub(crate) mean: f32 where MEANS,
         /// For each echo of the coin: its product with the arrivals, and with itself.
         pub(crate) products: [f32; ECHOES] where SIGNED,
@@ -43,28 +42,17 @@ part! {
 }
 
 impl Delay {
+    /// Takes in the rise that this slot's price should bring, and the dither's part in it. Returns the
+    /// same for the parties who join in this slot.
     #[inline]
-    pub(crate) fn slots(&self) -> f32 {
-        self.slots
-    }
-
-    /// Takes in the rise that this slot's price should bring, the dither's part in it, and how far
-    /// its openness lies past the centre. Returns the first two for the parties who join in this slot.
-    #[inline]
-    pub(super) fn carry(&mut self, [rise, dither]: [f32; 2], past_centre: f32) -> [f32; 2] {
+    pub(super) fn carry(&mut self, [rise, dither]: [f32; 2]) -> [f32; 2] {
         if self.slots == 0.0 {
             return [rise, dither];
         }
-        let input = [rise - dither, dither, (1.0 + rise) * past_centre];
-        let [rest, dither, _] = pipe::output(&self.pipe, input, self.slots);
-        pipe::push(&mut self.pipe, input, [pace(self.slots); 3]);
+        let input = [rise - dither, dither];
+        let [rest, dither] = pipe::output(&self.pipe, input, self.slots);
+        pipe::push(&mut self.pipe, input, [pace(self.slots); 2]);
         [rest + dither, dither]
-    }
-
-    /// The answer of those who join in this slot, and their sum of the openness past the centre.
-    pub(super) fn joining(&self) -> [f32; 2] {
-        let [rest, dither, past_centre] = pipe::output(&self.pipe, self.pipe[0], self.slots);
-        [1.0 + rest + dither, past_centre]
     }
 
     /// The parties on their way, for a level of 1. The dither's are left out, or feedback would undo it.
@@ -96,19 +84,12 @@ impl Delay {
         }
     }
 
-    /// Starts the running mean from a level, after slots in which it was not kept.
-    pub(super) fn restart_at(&mut self, level: f32) {
-        self.mean = level;
-    }
-
-    /// Follows a `step` of the centre, which raised the level by a share that the answers lose.
-    pub(super) fn raise(&mut self, step: f32, share: f32) {
+    /// Follows a step of the centre, which raised the level by a `share` that the answers lose.
+    pub(super) fn raise(&mut self, share: f32) {
         self.mean = (self.mean + self.mean * share).within(MEANS[0], MEANS[1]);
         if self.slots > 0.0 {
-            let restated = |value: f32| (value / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
-            for [rest, dither, past_centre] in &mut self.pipe {
-                *past_centre = restated(*past_centre - (1.0 + *rest + *dither) * step);
-                *rest = restated(*rest - share);
+            for ([rest, _], _) in &mut self.pipe {
+                *rest = ((*rest - share) / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
             }
         }
     }
@@ -180,10 +161,10 @@ mod tests {
     fn found(least: usize, most: usize) -> f32 {
         let (mut delay, mut coin) = (Delay::BLANK, Coin::seeded(1));
         let mut sides = vec![0.0; most];
-        delay.restart_at(10.0);
+        delay.mean = 10.0;
         for _ in 0..20_000 {
-            coin.turn(1, || delay.slots());
-            sides.push(coin.side());
+            coin.turn(1, || delay.slots);
+            sides.push(coin.side);
             let taken = &sides[sides.len() - 1 - most..sides.len() - least];
             let arrived = 10.0 + 2.0 * taken.iter().sum::<f32>() / taken.len() as f32;
             delay.listen(
@@ -194,7 +175,7 @@ mod tests {
             );
             delay.review(1e-4);
         }
-        delay.slots()
+        delay.slots
     }
 
     #[test]

@@ -1,15 +1,16 @@
-//! Chooses the size of a queue's dither: equation (6).
+//! Chooses the size of a queue's dither: equation (13).
 //!
 //! Feedback raises a price just when demand has risen, and a delay hides a price's effect. Both
 //! bias what ordinary changes of price teach, so they teach only until the error is as small as
 //! that bias. Past there a dither must.
 
+use super::learner::{Learner, Setting};
 use crate::math::{self, Bound, TINY};
 
 /// In markups, for each unit of the steepness's relative error. This balances the dither's cost
 /// against the cost of not knowing.
 const FOR_AN_ERROR: f32 = 0.36;
-/// The most, in markups and also as a share of the room. It is the size that rules out a delay, too, which
+/// The most, in markups and also as a share of the range. It is the size that rules out a delay, too, which
 /// costs the same in all whether the dither is large and brief or small and long.
 const MOST: f32 = 0.25;
 /// In openness, for each time that the busiest queue is busier. A price that nobody takes teaches
@@ -18,38 +19,22 @@ const FOR_QUIETNESS: f32 = 3e-4;
 /// In openness. Both sides of the dither must fit the range.
 pub(super) const WIDEST: f32 = 0.45;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Doubts {
-    /// Of the steepness's logarithm.
-    pub(super) variance: f32,
-    /// The biases that ordinary prices might leave in it.
-    pub(super) level_bias: f32,
-    pub(super) delay_bias: f32,
-    /// Whether they surely would.
-    pub(super) is_misled: bool,
-    pub(super) steepness: f32,
-    /// How far the plan would go past an end of the range, in openness.
-    pub(super) overshoot: f32,
-    /// The openness between its limits. A dither that cannot pass them would teach only noise.
-    pub(super) room: f32,
-    /// The busiest queue's level over this one's.
-    pub(super) quietness: f32,
-    /// The share of its full size that it may have.
-    pub(super) share: f32,
-}
-
-/// In openness, or 0 where ordinary prices may teach.
-pub(super) fn size(doubts: &Doubts) -> f32 {
-    let error = math::rough_sqrt(doubts.variance);
-    let markups = if doubts.is_misled || doubts.level_bias > error {
-        (FOR_AN_ERROR * error).at_most(MOST)
-    } else if doubts.delay_bias > error {
-        MOST
-    } else {
-        return 0.0;
-    };
-    let size = doubts.share * markups / doubts.steepness;
-    // At an end of the range a dither costs in proportion to its size, and not to its square.
-    let size = size * (size / (size + doubts.overshoot + TINY));
-    size.at_most(MOST * doubts.room).at_least(FOR_QUIETNESS * doubts.quietness).at_most(WIDEST)
+impl Learner {
+    /// In openness, for a price that would `overshoot` its range, or 0 where ordinary prices may teach.
+    pub(super) fn dither_size(&self, setting: &Setting, overshoot: f32) -> f32 {
+        let error = math::rough_sqrt(self.slope.variance());
+        let is_misled = setting.is_misled || self.delay.slots > 0.0;
+        let markups = if is_misled || self.slope.bias_from(self.level.variance()) > error {
+            (FOR_AN_ERROR * error).at_most(MOST)
+        } else if setting.relaxation * self.delay.feared > error {
+            MOST
+        } else {
+            return 0.0;
+        };
+        let size = setting.dither_share * markups / self.response().steepness;
+        // At an end of the range a dither costs in proportion to its size, and not to its square.
+        let size = size * (size / (size + overshoot + TINY));
+        let quietness = setting.busiest / self.level.rate;
+        size.at_most(MOST).at_least(FOR_QUIETNESS * quietness).at_most(WIDEST)
+    }
 }

@@ -1,11 +1,11 @@
 //! What is assumed of a queue before anything has been seen.
 
-use super::super::margin::ELASTICITY;
-use super::learner::Learner;
-use super::response::Response;
+use super::{Learner, Response};
 use crate::market::Market;
 use crate::math::{self, Bound};
 
+/// A common size of the lasting elasticity.
+pub(crate) const ELASTICITY: f32 = 1.3;
 /// In arrivals a slot. The first arrivals overrule it.
 const RATE: f32 = 0.3;
 /// The openness where no start price is given, and the least distance to the closing price that is
@@ -18,26 +18,20 @@ const MARKUPS: [f32; 2] = [0.1, 1.5];
 const BENDS: [f32; 2] = [0.3, 0.6];
 
 impl Learner {
-    pub(crate) fn begin_guessing<const Q: usize, const L: usize>(
+    /// With only a range to go by, the curve is a straight line that dies out at the closing price.
+    pub(crate) fn guess<const Q: usize, const L: usize>(
         &mut self,
         market: &Market<Q, L>,
         queue: usize,
     ) {
-        self.begin([RATE, f32::MAX], response(market, queue), f32::MAX);
-    }
-}
-
-/// With only a range to go by, the curve is a straight line that dies out at the closing price.
-fn response<const Q: usize, const L: usize>(market: &Market<Q, L>, queue: usize) -> Response {
-    match market.start(queue) {
-        None => Response { centre: OPENNESS, steepness: 1.0 / OPENNESS, bend: 1.0 },
-        Some(centre) => {
+        let line = Response { centre: OPENNESS, steepness: 1.0 / OPENNESS, bend: 1.0 };
+        let response = market.start(queue).map_or(line, |centre| {
             let usual =
                 market.price(queue, centre).abs() / (ELASTICITY * market.prices.width(queue));
             let markup =
                 math::rough_sqrt(centre.at_least(OPENNESS) * usual.within(MARKUPS[0], MARKUPS[1]));
-            let bend = BENDS[market.side(queue)];
-            Response { centre, steepness: 1.0 / markup, bend }
-        }
+            Response { centre, steepness: 1.0 / markup, bend: BENDS[market.side(queue)] }
+        });
+        self.begin([RATE, f32::MAX], response, f32::MAX);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::coin::Toss;
 use super::delay::Delay;
-use super::dither::{self, Doubts};
+use super::dither;
 use super::level::Level;
 use super::response::{MOST_ANSWER, Response};
 use super::slope::{Lesson, Slope};
@@ -33,8 +33,8 @@ part! {
         tally: Tally,
         /// The dither's size in this block, in openness.
         pub(crate) dither: f32 where [0.0, dither::WIDEST],
-        /// The slot in which the level was last seen to change, or 0.
-        pub(crate) last_change: u64,
+        /// The slot in which the level was last seen to change, or 0. A `u64` would leave padding.
+        pub(crate) last_change: [u32; 2],
         /// Whether this block has had a price that the policy did not choose.
         pub(crate) saw_other_prices: bool,
         /// Whether the last block was a surprise, so that another will be believed.
@@ -53,7 +53,7 @@ pub(crate) enum Shown {
 }
 
 /// What the end of a queue's block needs to know of the rest of the policy.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Setting {
     pub(crate) slot: u64,
     /// The block's length, and the share by which old evidence fades in it.
@@ -63,8 +63,8 @@ pub(crate) struct Setting {
     pub(crate) relaxation: f32,
     /// The largest level in the market.
     pub(crate) busiest: f32,
-    /// Whether any level of the market has lately changed.
-    pub(crate) is_moving: bool,
+    /// Whether levels move, so that ordinary prices would mislead.
+    pub(crate) is_misled: bool,
     /// Whether the response and the delay have been given, and only the level is learned.
     pub(crate) knows_curve: bool,
     /// Whether an operator has said that only the level may be learned.
@@ -87,31 +87,25 @@ impl Learner {
     }
 
     pub(crate) fn last_change(&self) -> Option<u64> {
-        Some(self.last_change).filter(|&slot| slot > 0)
+        let [low, high] = self.last_change.map(u64::from);
+        Some(low | high << 32).filter(|&slot| slot > 0)
     }
 
     /// Whether only the dither may teach the slope. Otherwise every change of price does.
     #[inline]
     pub(crate) fn needs_coin(&self) -> bool {
-        self.dither + self.delay.slots() > 0.0
+        self.dither + self.delay.slots > 0.0
     }
 
     /// The recent arrivals a slot at the centre, with those who return.
     pub(crate) fn rate(&self) -> f32 {
-        self.level.rate() + self.traffic.returning
+        self.level.rate + self.traffic.returning
     }
 
     /// Those who have taken a price and not yet joined.
     #[inline(never)]
     pub(crate) fn on_their_way(&self) -> f32 {
-        self.delay.on_their_way() * self.level.rate()
-    }
-
-    /// The mean openness that this slot's newcomers took, if they took it in earlier slots.
-    pub(crate) fn openness_taken(&self) -> Option<f32> {
-        let [answer, past_centre] = (self.delay.slots() > 0.0).then(|| self.delay.joining())?;
-        (answer > LEAST_OPEN_ANSWER)
-            .then(|| self.response().centre + (past_centre / answer).within(-FARTHEST, FARTHEST))
+        self.delay.on_their_way() * self.level.rate
     }
 
     /// Ends a slot in which `arrived` joined, of whom some had `returned`. Only newcomers teach.
@@ -119,29 +113,29 @@ impl Learner {
     pub(crate) fn record(&mut self, shown: Shown, arrived: u32, returned: u32, toss: &Toss) {
         self.traffic.join(arrived, returned);
         let (newcomers, centre) = (arrived.wrapping_sub(returned), self.response().centre);
-        let (rise, openness, side) = match shown {
-            Shown::Chosen(openness) => (self.response().rise(openness), openness, toss.side),
+        let (rise, side) = match shown {
+            Shown::Chosen(openness) => (self.response().rise(openness), toss.side),
             Shown::Foreign(openness) => {
                 self.saw_other_prices = true;
                 let openness = openness.within(centre - FARTHEST, centre + FARTHEST);
-                (self.response().rise(openness), openness, 0.0)
+                (self.response().rise(openness), 0.0)
             }
-            Shown::Nothing => (-1.0, centre, 0.0),
+            Shown::Nothing => (-1.0, 0.0),
         };
         if self.needs_coin() {
-            self.record_with_coin([rise, openness - centre, side], newcomers, toss);
+            self.record_with_coin([rise, side], newcomers, toss);
         } else if let Some(sample) = self.sample(rise, newcomers) {
             self.tally.add(&sample, None);
         }
     }
 
     /// The arrivals then answer earlier prices, and are compared with the dither too.
-    fn record_with_coin(&mut self, [rise, past_centre, side]: [f32; 3], arrived: u32, toss: &Toss) {
+    fn record_with_coin(&mut self, [rise, side]: [f32; 2], arrived: u32, toss: &Toss) {
         let size = (self.dither * self.response().steepness).at_most(1.0);
-        let [rise, dither] = self.delay.carry([rise, side * size], past_centre);
+        let [rise, dither] = self.delay.carry([rise, side * size]);
         let Some(sample) = self.sample(rise.at_most(MOST_ANSWER), arrived) else { return };
         self.tally.add(&sample, Some(dither));
-        let strength = self.slope.strength();
+        let strength = self.slope.strength;
         let size = if self.saw_other_prices { 0.0 } else { strength * size };
         self.delay.listen(&sample, [strength * dither, size], self.level.noise(), &toss.echoes);
     }
@@ -149,8 +143,7 @@ impl Learner {
     /// There is none if the queue was closed to those who would have joined now.
     #[inline(always)]
     fn sample(&self, rise: f32, arrived: u32) -> Option<Sample> {
-        (rise > LEAST_OPEN_ANSWER - 1.0)
-            .then(|| Sample::new(rise, arrived as f32, self.level.rate()))
+        (rise > LEAST_OPEN_ANSWER - 1.0).then(|| Sample::new(rise, arrived as f32, self.level.rate))
     }
 
     pub(crate) fn restart_block(&mut self) {
@@ -164,25 +157,20 @@ impl Learner {
         self.delay.forget_those_on_their_way();
     }
 
-    /// Ends a block and learns from it, and moves the centre toward the `planned` openness,
-    /// within its limits. Returns whether the level was seen to change.
+    /// Ends a block and learns from it, and moves the centre toward the `planned` openness.
+    /// Returns whether the level was seen to change.
     #[inline(never)]
-    pub(crate) fn learn(
-        &mut self,
-        setting: &Setting,
-        planned: f32,
-        [least, most]: [f32; 2],
-    ) -> bool {
+    pub(crate) fn learn(&mut self, setting: &Setting, planned: f32) -> bool {
         let (tally, is_foreign) = (self.tally, self.saw_other_prices);
         self.restart_block();
         self.level.pass(setting.slots, setting.fading);
         let teaches_slope = !(is_foreign || setting.knows_curve || setting.is_frozen);
         let has_changed = tally.has_news() && self.learn_from(tally, setting.fading, teaches_slope);
         if has_changed {
-            self.last_change = setting.slot;
+            self.last_change = [setting.slot as u32, (setting.slot >> 32) as u32];
         }
         // The level is best known where the prices have been.
-        let (response, target) = (self.response(), planned.within(least, most));
+        let (response, target) = (self.response(), planned.within(0.0, 1.0));
         let step = match is_foreign {
             true => self.slope.absorbed[0] / response.steepness,
             false => target - response.centre,
@@ -194,7 +182,7 @@ impl Learner {
         if setting.is_frozen {
             self.dither = 0.0;
         } else if !setting.knows_curve {
-            self.review(setting, (planned - target).abs(), most - least);
+            self.review(setting, (planned - target).abs());
         }
         has_changed
     }
@@ -202,19 +190,19 @@ impl Learner {
     /// The one rule for outliers: a surprise teaches the level alone, and is cut down to size unless
     /// it follows another.
     fn learn_from(&mut self, mut tally: Tally, fading: f32, teaches_slope: bool) -> bool {
-        let (level, level_variance) = (self.level.rate(), self.level.variance());
+        let (level, level_variance) = (self.level.rate, self.level.variance());
         let (noise, credible) = (self.level.noise(), self.level.credible(&tally, level_variance));
         let is_surprise = credible != tally.arrived;
         if !core::mem::replace(&mut self.was_surprised, is_surprise) {
             tally.arrived = credible;
         }
         let tally = &tally;
-        let verdict = self.level.learn(tally);
-        let lesson = Lesson { tally, level, level_variance, smoothing: verdict.smoothing, noise };
+        let (smoothing, has_changed) = self.level.learn(tally);
+        let lesson = Lesson { tally, level, level_variance, smoothing, noise };
         if is_surprise || !teaches_slope {
             self.slope.absorb(&lesson, 0.0);
             self.level.join();
-            self.delay.restart_at(self.level.rate());
+            self.delay.mean = self.level.rate;
         } else {
             let rise = if self.needs_coin() {
                 self.slope.forget(fading);
@@ -225,27 +213,17 @@ impl Learner {
             };
             self.level.raise(rise);
         }
-        verdict.has_changed
+        has_changed
     }
 
     /// Revises the delay, and sizes the next block's dither.
-    fn review(&mut self, setting: &Setting, overshoot: f32, room: f32) {
+    fn review(&mut self, setting: &Setting, overshoot: f32) {
         if !self.needs_coin() {
-            self.delay.restart_at(self.level.rate());
+            self.delay.mean = self.level.rate;
         }
         let revision = self.delay.review(setting.fading);
         self.slope.doubt(revision * revision);
-        self.dither = dither::size(&Doubts {
-            variance: self.slope.variance(),
-            level_bias: self.slope.bias_from(self.level.variance()),
-            delay_bias: setting.relaxation * self.delay.feared,
-            is_misled: setting.is_moving || self.delay.slots() > 0.0,
-            steepness: self.response().steepness,
-            overshoot,
-            room,
-            share: setting.dither_share,
-            quietness: setting.busiest / self.level.rate(),
-        });
+        self.dither = self.dither_size(setting, overshoot);
     }
 
     /// Restates all for a price range whose ends lie at these opennesses of the present one.
@@ -262,9 +240,8 @@ impl Learner {
 
     /// The level is the rate at the centre, so it moves along.
     fn move_centre(&mut self, step: f32) {
-        let before = self.response().centre;
         let rise = self.slope.move_centre(step);
         self.level.raise(rise);
-        self.delay.raise(self.response().centre - before, rise);
+        self.delay.raise(rise);
     }
 }

@@ -1,4 +1,4 @@
-//! Follows a queue's level, which is its arrivals a slot at the centre: equation (3).
+//! Follows a queue's level, which is its arrivals a slot at the centre: equation (10).
 //!
 //! Four filters run side by side, each assuming that the level drifts at another pace. Those that
 //! have lately predicted best have the most say. One that falls far behind starts again from the
@@ -45,17 +45,8 @@ part! {
     }
     derived {
         /// The filters' joint estimate, as `join` last left it.
-        rate: f32,
+        pub(crate) rate: f32,
     }
-}
-
-/// How a block turned out.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Verdict {
-    /// The share of the block's error that the level took for its own.
-    pub(super) smoothing: f32,
-    /// Whether the filter that expects no drift has had to start again.
-    pub(super) has_changed: bool,
 }
 
 impl Level {
@@ -72,18 +63,9 @@ impl Level {
         self.scores[1..].fill(-LONGEST_LEAD);
     }
 
-    #[inline]
-    pub(crate) fn rate(&self) -> f32 {
-        self.rate
-    }
-
     #[inline(never)]
     pub(super) fn variance(&self) -> f32 {
         self.mean(&self.variances)
-    }
-
-    pub(crate) fn dispersion(&self) -> f32 {
-        self.dispersion
     }
 
     /// The variance of a slot's count about the model, over its mean.
@@ -112,7 +94,8 @@ impl Level {
         }
     }
 
-    pub(super) fn learn(&mut self, tally: &Tally) -> Verdict {
+    /// Returns the share of the block's error that it took for its own, and whether it has changed.
+    pub(super) fn learn(&mut self, tally: &Tally) -> (f32, bool) {
         let (exposure, arrived) = (tally.exposure[0] / self.noise(), tally.arrived / self.noise());
         let mut smoothings = [0.0; FILTERS];
         for filter in 0..FILTERS {
@@ -130,7 +113,7 @@ impl Level {
         }
         self.learn_dispersion(tally);
         let has_changed = self.restart_stragglers();
-        Verdict { smoothing: self.mean(&smoothings), has_changed }
+        (self.mean(&smoothings), has_changed)
     }
 
     fn learn_dispersion(&mut self, tally: &Tally) {
@@ -194,12 +177,12 @@ mod tests {
             for _ in 0..4 {
                 let normal = (0..12).map(|_| dice.f32()).sum::<f32>() - 6.0;
                 let arrived = rate + normal * (dispersion * rate).sqrt();
-                tally.add(&Sample::new(0.0, arrived, level.rate()), None);
+                tally.add(&Sample::new(0.0, arrived, level.rate), None);
             }
             level.pass(4.0, 0.0);
-            let verdict = level.learn(&tally);
+            let (_, has_changed) = level.learn(&tally);
             level.join();
-            verdict.has_changed
+            has_changed
         };
         (0..blocks).filter(&mut block).count()
     }
@@ -210,9 +193,9 @@ mod tests {
         level.begin(0.3, 4.0, 1.0);
         follow(&mut level, 500, 50.0, 3.0);
         assert_eq!(follow(&mut level, 5000, 50.0, 3.0), 0);
-        assert!((level.rate() - 50.0).abs() < 0.4, "{level:?}");
-        assert!((level.dispersion() - 3.0).abs() < 0.6, "{level:?}");
+        assert!((level.rate - 50.0).abs() < 0.4, "{level:?}");
+        assert!((level.dispersion - 3.0).abs() < 0.6, "{level:?}");
         assert!(follow(&mut level, 6, 25.0, 3.0) > 0);
-        assert!((level.rate() - 25.0).abs() < 5.0, "{level:?}");
+        assert!((level.rate - 25.0).abs() < 5.0, "{level:?}");
     }
 }

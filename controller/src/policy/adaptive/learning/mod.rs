@@ -20,6 +20,7 @@ mod traffic;
 
 pub(super) use belief::Belief;
 pub(super) use coin::{Coin, Toss};
+pub(super) use first_guess::ELASTICITY;
 pub(super) use learner::{Learner, Setting, Shown};
 pub(super) use level::DRIFTS;
 pub(super) use response::Response;

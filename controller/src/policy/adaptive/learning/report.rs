@@ -1,11 +1,7 @@
 //! What has been learned of a queue, in an operator's terms.
 
-use super::learner::Learner;
-use super::response::Response;
-use crate::market::Market;
-use crate::math;
-use crate::status::Estimate;
-use crate::table::Table;
+use super::{Learner, Response};
+use crate::{Estimate, Market, math, table::Table};
 
 impl Learner {
     pub(crate) fn estimate<const Q: usize, const L: usize>(
@@ -14,7 +10,7 @@ impl Learner {
         queue: usize,
     ) -> Estimate {
         let Response { centre, steepness, .. } = *self.response();
-        let (rate, price) = (self.level.rate(), market.price(queue, centre));
+        let (rate, price) = (self.level.rate, market.price(queue, centre));
         let error = math::rough_sqrt(self.slope.honest_variance());
         let price_elasticity = steepness * (price / market.prices.span.at(queue));
         Estimate {
@@ -27,8 +23,8 @@ impl Learner {
             last_change: self.last_change(),
             price_elasticity,
             price_elasticity_error: price_elasticity.abs() * error,
-            delay: self.delay.slots(),
-            dispersion: self.level.dispersion(),
+            delay: self.delay.slots,
+            dispersion: self.level.dispersion,
             giving_up: self.traffic.giving_up(),
             returning: self.traffic.returning,
         }

@@ -1,4 +1,4 @@
-//! How arrivals answer to price, near the price in use: equation (2).
+//! How arrivals answer to price, near the price in use: equation (9).
 
 use crate::math::Bound;
 use crate::snapshot::part::part;
@@ -37,22 +37,6 @@ impl Response {
         self.centre = self.centre.within(0.0, 1.0);
         self.steepness = self.steepness.within(STEEPNESSES[0], STEEPNESSES[1]);
         self.bend = self.bend.within(BENDS[0], BENDS[1]);
-    }
-
-    /// The response at the same centre of a curve that is known.
-    pub(super) fn of_curve(&self, rate_at: impl Fn(f32) -> f32) -> Self {
-        /// The curve is read this share of a markup to either side, and nowhere under this rate.
-        const REACH: f32 = 0.1;
-        const LEAST: f32 = 1e-4;
-        let reach = REACH * (1.0 / self.steepness).at_most(self.centre.at_least(LEAST_ANSWER));
-        let middle = self.centre.within(reach + LEAST, 1.0 - reach);
-        let [below, at, above] =
-            [-reach, 0.0, reach].map(|step| rate_at(middle + step).at_least(LEAST * LEAST));
-        let [lower, upper] = [(below, at), (at, above)]
-            .map(|(from, to)| reach / log_of_rise((to - from) / from).at_least(LEAST));
-        let bend = ((upper - lower) / reach).within(BENDS[0], BENDS[1]);
-        let markup = 2.0 / (1.0 / lower + 1.0 / upper) + bend * (self.centre - middle);
-        Self { centre: self.centre, steepness: 1.0 / markup.at_least(LEAST), bend }
     }
 }
 

@@ -104,13 +104,8 @@ impl Slope {
         self.belief.steepness_variance() / self.strength
     }
 
-    #[inline]
-    pub(super) fn strength(&self) -> f32 {
-        self.strength
-    }
-
     /// As [`variance`](Self::variance), allowing for curves that bend more than the prior has them do.
-    pub(super) fn honest_variance(&self) -> f32 {
+    pub(crate) fn honest_variance(&self) -> f32 {
         let unlearned = (self.belief.variances[1] / self.bend_prior).at_most(1.0);
         self.variance() + REAL_BENDS * unlearned * self.belief.coupling * self.belief.coupling
     }
@@ -139,7 +134,7 @@ impl Slope {
         *own = (*own + variance).at_most(MOST_DOUBT.at_least(*own));
     }
 
-    /// Equation (4): learns from every change of price in a block. Returns the share by which the
+    /// Equation (11): learns from every change of price in a block. Returns the share by which the
     /// level must rise to fit the new response.
     ///
     /// A block is three independent measurements: its total, how its arrivals leaned toward the
@@ -170,7 +165,7 @@ impl Slope {
         self.step(scores.map(|score| score / lesson.noise))
     }
 
-    /// Equation (5): as [`learn_from_prices`](Self::learn_from_prices), with the dither as the
+    /// Equation (12): as [`learn_from_prices`](Self::learn_from_prices), with the dither as the
     /// instrument. It knows nothing of demand, so a level that moves cannot bias what it teaches.
     pub(super) fn learn_from_dither(&mut self, lesson: &Lesson<'_>) -> f32 {
         let (tally, [distance, _], [expected, error]) =
@@ -274,14 +269,8 @@ impl Slope {
         rise
     }
 
-    /// Takes the response from a known curve.
-    pub(crate) fn copy(&mut self, rate_at: impl Fn(f32) -> f32) {
-        (self.response, self.belief) = (self.response.of_curve(rate_at), Belief::BLANK);
-        self.keep_in_range();
-    }
-
     #[inline(never)]
-    fn keep_in_range(&mut self) {
+    pub(crate) fn keep_in_range(&mut self) {
         self.response.keep_in_range();
         self.belief.keep_in_range();
     }

@@ -13,10 +13,10 @@ const MOST_FADING: f32 = 0.01;
 /// The slots over which returns are averaged. Fewer follows a fleet sooner, and chases its noise.
 const RETURN_SLOTS: f32 = 12.0;
 /// The slots over which pickups are averaged, and the idle servers to keep for each who is on the way
-/// to one: equation (17).
+/// to one: equation (20).
 const PICKUP_SLOTS: f32 = 10.0;
 const RESERVE: f32 = 0.75;
-/// The most of a queue's newcomers that may be lost by giving up while they wait in reserve.
+/// The most of a queue's arrivals that may be lost by giving up while they wait in reserve.
 const QUITTERS: f32 = 0.1;
 
 const RATES: [f32; 2] = [0.0, 1e10];
@@ -40,17 +40,15 @@ part! {
         /// The mean price that those who wait took. It is kept only while a margin is held.
         pub(crate) waiting_price: f32 where [-2.0 * MAX_MONEY, 2.0 * MAX_MONEY],
         /// The servers who are on their way to a customer.
-        fetching: f32 where [0.0, MAX_MONEY],
+        pub(crate) fetching: f32 where [0.0, MAX_MONEY],
+        /// The price that those who join now took.
+        pub(crate) taken: f32 where [-2.0 * MAX_MONEY, 2.0 * MAX_MONEY],
     }
 }
 
 impl Traffic {
-    #[inline]
-    pub(crate) fn stalled(&self) -> u32 {
-        self.stalled
-    }
-
     /// The chance that a waiting party gives up in a slot.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn giving_up(&self) -> f32 {
         (self.left / (self.waited + 1.0)).at_most(1.0)
     }
@@ -62,25 +60,31 @@ impl Traffic {
     }
 
     /// Given the lengths before and after a slot, and the parties who `arrived` in it at a mean
-    /// `price`. Returns how many of the earlier parties were served and their price, and the same
-    /// for the arrivals. The earlier ones go first.
+    /// `price`, it adds to the `sums` of those served and of their prices. The earlier ones go first.
     #[inline]
     pub(crate) fn serve(
         &mut self,
-        [before, after]: [u32; 2],
+        lengths: [u32; 2],
         arrived: u32,
         price: f32,
-    ) -> [(u32, f32); 2] {
+        sums: &mut [f32; 2],
+    ) {
+        let [before, after] = lengths;
+        if before == 0 {
+            let served = arrived.saturating_sub(after) as f32;
+            return (self.waiting_price, *sums) =
+                (price, [sums[0] + served, sums[1] + served * price]);
+        }
         let (new, old) = (after.min(arrived), after.saturating_sub(arrived).min(before));
         // The prices in a line are taken to run evenly from its front to the one taken now.
         let slope = (price - self.waiting_price) / (before as f32 + 1.0);
-        let served =
-            [(before - old, self.waiting_price - slope * old as f32), (arrived - new, price)];
-        self.waiting_price += slope * (before - old) as f32;
+        let (earlier, later) = ((before - old) as f32, (arrived - new) as f32);
+        let money = earlier * (self.waiting_price - slope * old as f32) + later * price;
+        self.waiting_price += slope * earlier;
         if new > 0 {
             self.waiting_price += (price - self.waiting_price) * (new as f32 / (new + old) as f32);
         }
-        served
+        *sums = [sums[0] + earlier + later, sums[1] + money];
     }
 
     /// By Little's law, the slots of pickup that begin in a slot are the servers who are on one.
@@ -135,8 +139,8 @@ mod tests {
         assert!(
             (traffic.giving_up() - 0.2).abs() < 0.005 && (traffic.seen_rate - 2.0).abs() < 1e-3
         );
-        assert_eq!(traffic.stalled(), 3996);
+        assert_eq!(traffic.stalled, 3996);
         traffic.end_block(9, 4);
-        assert_eq!(traffic.stalled(), 0);
+        assert_eq!(traffic.stalled, 0);
     }
 }

@@ -8,13 +8,15 @@ use super::super::learning::Response;
 use crate::market::Market;
 use crate::math::Bound;
 use crate::policy::Policy;
-use crate::snapshot::Reader;
-use crate::snapshot::part::Part;
-use crate::snapshot::wire::ANY;
+use crate::snapshot::{Reader, part::Part, wire::ANY};
 
 /// Variances are multiplied by this, which leaves room for what that policy could not see.
 const DOUBT: f32 = 4.0;
 const LEAST_VARIANCE: f32 = 1e-4;
+/// The ranges of a curve's numbers, of the variances of three of them, and of their couplings.
+const CURVE: [[f32; 2]; 5] = [[0.02, 1.0], [1e-9, 1e9], [0.1, 12.0], [-30.0, 6.0], [0.0, 4.0]];
+const VARIANCES: [f32; 2] = [1e-12, 16.0];
+const COUPLINGS: [f32; 2] = [-100.0, 100.0];
 
 impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     pub(super) fn read_version_1(&mut self, wire: &mut Reader<'_>, market: &Market<Q, L>) {
@@ -27,42 +29,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             (self.coin.random.recent, self.pace.age, self.pace.blocks) = (random, age, blocks);
         }
         market.queues().for_each(|queue| self.migrate_queue(wire, queue));
-        // The sums of the unfinished block, the plan and the gains.
-        wire.skip(22 * market.queue_count() + 2 * market.graph.link_count());
     }
 
     fn migrate_queue(&mut self, wire: &mut Reader<'_>, queue: usize) {
-        // The curve, the variances of its three numbers, and their couplings.
-        const RANGES: [[f32; 2]; 11] = [
-            [0.02, 1.0],
-            [1e-9, 1e9],
-            [0.1, 12.0],
-            [-30.0, 6.0],
-            [0.0, 4.0],
-            [1e-12, 16.0],
-            [1e-12, 16.0],
-            [1e-12, 16.0],
-            [-100.0, 100.0],
-            [-100.0, 100.0],
-            [-100.0, 100.0],
-        ];
-        let mut numbers = [0.0f32; 11];
-        numbers.iter_mut().zip(&RANGES).for_each(|(number, range)| *number = wire.value(*range));
-        let [
-            centre,
-            rate,
-            elasticity,
-            bend,
-            _spread,
-            of_level,
-            of_elasticity,
-            of_bend,
-            _,
-            _,
-            coupling,
-        ] = numbers;
+        let mut read = |range: &[f32; 2]| -> f32 { wire.value(*range) };
+        let [centre, rate, elasticity, bend, _spread] = CURVE.each_ref().map(&mut read);
+        let [of_level, of_elasticity, of_bend] = [&VARIANCES; 3].map(&mut read);
+        let [_, _, coupling] = [&COUPLINGS; 3].map(&mut read);
         wire.skip(13); // The watch for change.
-        let (last_change, seen_rate) = (wire.value(()), wire.value([0.0, 1e10]));
+        let (last_change, seen_rate) = (Part::take(wire), wire.value([0.0, 1e10]));
         wire.skip(1);
         let stalled = wire.value(ANY);
         wire.skip(1);

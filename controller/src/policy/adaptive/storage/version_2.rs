@@ -11,7 +11,7 @@ const LEARNER_WORDS: usize = 65;
 /// Of its six filters of a level, those whose drifts are nearest to today's.
 const FILTERS: [usize; DRIFTS.len()] = [0, 3, 4, 5];
 
-/// The sums of the unfinished block, the plan and the gains.
+/// The sums of the unfinished block, the plan and the gains. Version 1 has as many.
 pub(super) const fn plan_words(queues: usize, links: usize) -> usize {
     22 * queues + 2 * links
 }
@@ -21,13 +21,13 @@ pub(super) const fn words(queues: usize, links: usize) -> usize {
 }
 
 pub(super) fn whole(wire: &mut Reader<'_>) -> Whole {
-    let Whole { mut pace, mut coin, .. } = Whole::BLANK;
-    (coin.random.recent, pace.blocks) = (Part::take(wire), Part::take(wire));
+    let mut whole = Whole::BLANK;
+    let (pace, coin, ..) = &mut whole;
+    (coin.random.recent, pace.blocks) = Part::take(wire);
     wire.skip(7); // What the last plan had found.
     [pace.age, _, _, pace.quiet, pace.gap] = Part::take(wire);
-    (coin.side, coin.pipe, coin.means) = (Part::take(wire), Part::take(wire), Part::take(wire));
-    [coin.left, coin.next_hold] = Part::take(wire);
-    in_range(Whole { pace, coin, ..Whole::BLANK })
+    (coin.side, coin.pipe, coin.means, coin.left, coin.next_hold) = Part::take(wire);
+    in_range(whole)
 }
 
 pub(super) fn learner(wire: &mut Reader<'_>) -> Learner {
@@ -45,7 +45,7 @@ pub(super) fn learner(wire: &mut Reader<'_>) -> Learner {
     [slope.spread, slope.strength, slope.bend_prior] = Part::take(wire);
 
     delay.slots = Part::take(wire);
-    delay.pipe = <[[f32; 2]; 4]>::take(wire).map(|[rest, dither]| [rest, dither, 0.0]);
+    delay.pipe.iter_mut().for_each(|(stage, _)| *stage = Part::take(wire));
     (delay.mean, delay.feared) = (Part::take(wire), delay.slots);
     let in_noise = |sums: [f32; 6]| sums.map(|sum| sum / level.dispersion.at_least(1.0));
     [delay.products, delay.energies] = <[_; 2]>::take(wire).map(in_noise);

@@ -1,12 +1,12 @@
-//! Finds the most profitable flows, if each curve were its tangent: equation (9).
+//! Finds the most profitable flows, if each curve were its tangent: equation (16).
 
 mod groups;
 mod reach;
 mod tangent;
 
-use super::learning::Learner;
 use crate::market::Market;
 use crate::math::Bound;
+use crate::policy::adaptive::learning::Learner;
 use crate::table::Table;
 use reach::Reach;
 pub(super) use tangent::{MAX_VALUE, Tangent};
@@ -31,11 +31,6 @@ pub(super) struct Plan<const Q: usize, const L: usize> {
 impl<const Q: usize, const L: usize> Plan<Q, L> {
     pub(super) const BLANK: Self =
         Self { flows: [0.0; L], scarcities: [0.0; Q], marginals: [0.0; Q] };
-
-    pub(super) fn clear(&mut self) {
-        self.flows.fill(0.0);
-        self.scarcities.fill(0.0);
-    }
 
     /// Each queue's flow. A queue's edges change their order, so these are summed by link.
     #[inline(never)]

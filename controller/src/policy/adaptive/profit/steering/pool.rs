@@ -1,14 +1,17 @@
-//! Queues that act as one, and the feedback that is best for them: equation (10).
+//! Queues that act as one, and the feedback that is best for them: equation (17).
 
-use super::super::learning::Learner;
 use super::super::planning::{MAX_VALUE, Tangent};
 use crate::math::{self, Bound, TINY};
+use crate::policy::adaptive::learning::Learner;
 
 /// The stock of the cheaper side to aim at, in deviations of the imbalance, where the other side is
 /// far dearer. The stock falls well short of its aim, since its own parties give up too.
 const STOCK: f32 = 4.2;
 /// The least holding cost, for each unit of variance. More gives shorter queues and more regret.
 const LEAST_COST_SCALE: f32 = 0.01;
+/// A gain is divided by 1 plus this many times the share of an imbalance that it would clear before
+/// a price can answer.
+const LATENESS: f32 = 0.45;
 /// The bounds of a gain, and of a cost over a sum. They keep every product inside `f32`.
 const GAINS: [f32; 2] = [1e-12, 1e7];
 const MAX_RATIO: f32 = 1e15;
@@ -40,7 +43,7 @@ pub(super) struct Group {
 impl Pool {
     pub(super) fn of(learner: &Learner, tangent: &Tangent) -> Self {
         Self {
-            variance: learner.level.rate() * learner.level.dispersion() + tangent.returning,
+            variance: learner.level.rate * learner.level.dispersion + tangent.returning,
             give: tangent.give,
         }
     }
@@ -54,7 +57,7 @@ impl Pool {
 
     /// The best pressure for each party waiting. It is held under what clears an imbalance in the
     /// slots for which a price may be `late`: a hold, and any delay that has not yet been found.
-    pub(super) fn gain(self, cost: f32, giving_up: f32, late: f32, lateness: f32) -> f32 {
+    pub(super) fn gain(self, cost: f32, giving_up: f32, late: f32) -> f32 {
         let over = |sum: f32| (cost / (sum + TINY)).at_most(MAX_RATIO);
         let cube = 2.0 * core::f32::consts::FRAC_2_PI * over(self.variance) * over(self.give);
         let gain = math::rough_cbrt(cube.at_least(f32::MIN_POSITIVE)).at_most(GAINS[1]);
@@ -62,7 +65,7 @@ impl Pool {
         let relaxation = gain * self.give;
         let gain = gain * (relaxation / (relaxation + giving_up + TINY));
         let cleared = gain * self.give * late;
-        (gain / (1.0 + lateness * cleared).at_least(cleared)).at_least(GAINS[0])
+        (gain / (1.0 + LATENESS * cleared).at_least(cleared)).at_least(GAINS[0])
     }
 
     /// With no holding cost at all, queues would grow without bound. This one, in units of twice
@@ -79,9 +82,8 @@ impl Group {
         let rate = learner.rate();
         let leaving = rate * learner.traffic.giving_up();
         self.pool = self.pool.with(own, 1.0);
-        self.lag += own.give * learner.delay.slots();
-        self.unseen_delay =
-            self.unseen_delay.at_least(learner.delay.feared - learner.delay.slots());
+        self.lag += own.give * learner.delay.slots;
+        self.unseen_delay = self.unseen_delay.at_least(learner.delay.feared - learner.delay.slots);
         self.leaving += leaving;
         self.rates[side & 1] += rate;
         self.losses[side & 1] += leaving * worth.at_most(MAX_VALUE);
@@ -124,7 +126,7 @@ mod tests {
     fn the_gain_is_the_cube_root_law_until_it_would_overshoot() {
         let pool = Pool { variance: 2.0, give: 0.5 };
         let best = (4.0 * 1e-6 / core::f32::consts::PI).cbrt();
-        assert!((pool.gain(1e-3, 0.0, 1.0, 0.45) / best - 1.0).abs() < 0.05);
-        assert!((pool.gain(100.0, 0.0, 5.0, 1.0) * 0.5 * 5.0 - 1.0).abs() < 0.02);
+        assert!((pool.gain(1e-3, 0.0, 1.0) / best - 1.0).abs() < 0.05);
+        assert!((pool.gain(100.0, 0.0, 5.0) * 0.5 * 5.0 - 1.0).abs() < 0.02);
     }
 }

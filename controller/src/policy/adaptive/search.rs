@@ -1,12 +1,13 @@
-//! Looks for the margin that earns most, by trials that last: equation (16).
+//! Looks for the margin that earns most, by trials that last: equation (7).
 //!
 //! After one plain trial, it holds the margin above its centre for a trial and below for the next,
 //! in random order. Each pair shows by how much trips fall for a unit of margin.
 
-use super::books::{MONEY, Mean, Trade};
+use super::books::{MONEY, Mean};
+use super::learning::ELASTICITY;
 use crate::math::{self, Bound, TINY};
-use crate::random::Random;
 use crate::snapshot::part::{Part, part};
+use crate::{Aim, Market, random::Random};
 
 /// The share of each trial that is left out, while parties get used to its prices.
 const SETTLING: f32 = 0.25;
@@ -60,23 +61,28 @@ part! {
 /// The terms of a search.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Range {
-    pub(super) lowest: f32,
-    pub(super) highest: f32,
-    pub(super) trial: u32,
-    pub(super) match_value: f32,
+    lowest: f32,
+    highest: f32,
+    trial: u32,
+    match_value: f32,
 }
 
 impl Range {
+    pub(super) fn of<const Q: usize, const L: usize>(market: &Market<Q, L>) -> Option<Self> {
+        let Aim::BestMargin { lowest, highest, trial } = market.aim else { return None };
+        Some(Self { lowest, highest, trial, match_value: market.match_value() })
+    }
+
     fn hold(&self, centre: f32) -> f32 {
         centre.within(self.lowest.at_least(LEAST_CENTRE * self.highest), self.highest)
     }
 }
 
 impl Search {
-    /// The margin to hold now. The first trial is at a `guess`.
-    pub(super) fn margin(&self, range: &Range, guess: f32) -> f32 {
+    /// The margin to hold now. The first is the best for a common elasticity at today's `prices`.
+    pub(super) fn margin(&self, range: &Range, prices: f32) -> f32 {
         if self.centre == 0.0 {
-            return range.hold(guess - range.match_value);
+            return range.hold(prices / ELASTICITY - range.match_value);
         }
         let swing = (SWING * math::rough_sqrt(self.variance)).within(SWINGS[0], SWINGS[1]);
         (range.hold(self.centre) * (1.0 + self.side * swing)).within(range.lowest, range.highest)
@@ -92,11 +98,11 @@ impl Search {
         &mut self,
         range: &Range,
         (slots, margin): (u32, f32),
-        trade: Option<Trade>,
+        trade: Option<Mean>,
         random: &mut Random,
     ) {
         if let Some(trade) = trade.filter(|_| self.played as f32 >= SETTLING * range.trial as f32) {
-            self.trade.add(trade.trips, trade.margin);
+            self.trade.add(trade.count, trade.count * trade.value);
             self.counted = self.counted.saturating_add(slots);
         }
         self.played = self.played.saturating_add(slots);
@@ -164,9 +170,9 @@ mod tests {
     fn searched(range: Range, is_counted: bool) -> Search {
         let (mut search, mut random) = (Search::BLANK, Random::seeded(1));
         for _ in 0..4000 {
-            let margin = search.margin(&range, 25.0);
+            let margin = search.margin(&range, 32.5);
             assert!((range.lowest..=range.highest).contains(&margin));
-            let trade = Trade { trips: 1000.0 * (-0.1 * margin).exp(), fare: 0.0, margin };
+            let trade = Mean { count: 1000.0 * (-0.1 * margin).exp(), value: margin };
             search.end_block(&range, (10, margin), is_counted.then_some(trade), &mut random);
         }
         search

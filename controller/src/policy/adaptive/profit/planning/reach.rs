@@ -1,10 +1,9 @@
 //! The rates that a queue can be made to bring.
 
-use super::super::learning::Learner;
 use super::tangent::{MAX_VALUE, Tangent};
-use crate::aim::Aim;
 use crate::market::Market;
 use crate::math::{Bound, TINY};
+use crate::policy::adaptive::learning::Learner;
 use crate::queue::Control;
 use crate::table::Table;
 
@@ -43,11 +42,7 @@ impl Reach {
                 least: tangent.rate_at(0.0),
                 most: tangent.rate_at(1.0),
                 refusal: tangent.closing
-                    + if market.prices.always_open.at(queue) || market.aim != Aim::Profit {
-                        neglect
-                    } else {
-                        0.0
-                    },
+                    + if market.prices.always_open.at(queue) { neglect } else { 0.0 },
             },
             Control::Pinned(price) => {
                 only(learner.traffic.seen_rate, market.prices.openness(queue, price))

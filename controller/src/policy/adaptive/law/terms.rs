@@ -1,0 +1,206 @@
+//! The law's coefficients, which change only when a block ends or an operator steps in.
+
+use super::{LEVEL_SLOTS, Law, Line, day::Stretch};
+use crate::math::{self, Bound, TINY};
+use crate::policy::adaptive::{Known, books::Books, search::Range};
+use crate::{Aim, Control};
+
+/// The share of today's price by which a unit of shortage moves it.
+const GAIN: f32 = 0.33;
+/// What pay adds for the shortage that servers will meet once they have come: as the level has it,
+/// as the day has it, and where there is no day, as the present has it.
+const FORESIGHT: [f32; 3] = [0.33, 0.7, 0.33];
+/// About the slots for which a chance shortage lasts. A price that is held longer goes by the usual.
+const LASTING_SLOTS: f32 = 10.0;
+/// A fare's and a pay's shortage are averaged over these slots, and over this many trips more.
+const SMOOTHING_SLOTS: [f32; 2] = [2.2, 3.6];
+const SMOOTHING_TRIPS: f32 = 10.0;
+/// The parties and the slots of requests that count for nothing, which grow where waiting is cheap,
+/// and the slots that do anywhere. More gives calmer prices, and longer queues.
+const CUSHION: [f32; 3] = [0.3, 0.01, 0.14];
+/// It grows by this for each slot that elastic parties take to answer, so that prices do not swing.
+const DAMPING: f32 = 0.1;
+/// The most of the margin that the waiting of servers in reserve may cost.
+const RESERVE_COST: f32 = 0.11;
+/// How far the best shortage leans to the side that is cheaper to keep waiting. It leans as far to
+/// waiting customers where trips are few and prices cannot fall, since noise then only raises them.
+const LEAN: f32 = 0.22;
+/// The customers' elasticity, less its error, at which a lower fare begins to pay under a commission,
+/// and by how much more it pays in full. The best shortage leans so far at each.
+const ELASTIC: (f32, f32) = (0.75, 0.45);
+const COMMISSION_LEAN: [f32; 2] = [-0.4, 0.5];
+/// In fares: how far a price may move past where the other side can follow. The offset repays it.
+const OVERDRAFT: f32 = 0.55;
+/// The share of its full size that the dither has. Less is calmer, and finds elastic riders later.
+const DITHER: f32 = 0.6;
+
+/// What the queues of one side share. Prices are in units of each queue's own.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Side {
+    pub(super) cushion: [f32; 2],
+    pub(super) smoothing: f32,
+    /// The shortage that counts as none, and the move for the present one, the level and the day.
+    pub(super) zero: f32,
+    weights: [f32; 3],
+    /// The limits of the whole move, and what is added to hold the margin.
+    pub(super) limits: [f32; 2],
+    pub(crate) spread: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Terms {
+    pub(crate) sides: [Side; 2],
+    /// The share of a fall in fares that is allowed, and the hours by which pay leads the day.
+    pub(crate) fall: f32,
+    pub(crate) lead: f32,
+    /// The shortage to aim at, and the most servers to keep in reserve for each that arrives in a slot.
+    pub(crate) best: f32,
+    pub(crate) reserve: f32,
+    /// The margin to hold at today's fares, and how far it is above today's: within reach, and beyond.
+    pub(crate) aimed: f32,
+    pub(crate) gap: f32,
+    pub(crate) excess: f32,
+    /// The mean unit of a fare, and the share of its full size that the dither has.
+    pub(crate) fare: f32,
+    pub(crate) dither: f32,
+}
+
+impl Terms {
+    /// Equation (2): the change in units of a price that will stand through this `hold`.
+    #[inline(always)]
+    pub(crate) fn change(&self, line: &Line, side: usize, hold: Option<Stretch>) -> f32 {
+        let Side { zero, weights: [now, level, day], limits, spread, .. } = self.sides[side];
+        let [fall, lead] = if side == 0 { [self.fall, 0.0] } else { [1.0, self.lead] };
+        let usual = hold.filter(|_| day > 0.0).map_or(0.0, |hold| line.day.mean(hold, lead));
+        let sum = now * (line.shortage - zero) + level * (line.level - zero) + day * usual;
+        sum.at_least(fall * sum).within(limits[0], limits[1]) + spread
+    }
+}
+
+/// One side's means over its queues, each by its recent arrivals.
+#[derive(Clone, Copy, Default)]
+struct Means {
+    rate: f32,
+    today: f32,
+    unit: f32,
+    /// How far its price can fall and rise from today's.
+    room: [f32; 2],
+    giving_up: f32,
+    level: f32,
+    /// The least that its elasticity is likely to be, and the cushion that its lateness calls for.
+    elasticity: f32,
+    lag: f32,
+}
+
+impl<const Q: usize, const L: usize> Law<Q, L> {
+    #[inline(never)]
+    fn means(&mut self, Known { market, learners, age, .. }: Known<'_, Q, L>) -> [Means; 2] {
+        let mut sides = [Means::default(); 2];
+        for queue in market.queues() {
+            let (line, learner) = (&mut self.lines[queue], &learners[queue]);
+            let (start, width) = (market.start(queue), market.prices.width(queue));
+            let found = market.prices.in_range(queue, line.today);
+            line.today = start.map_or(found, |start| market.price(queue, start));
+            let unit = market.unit(queue, line.today);
+            let (today, [lowest, highest]) = match market.control(queue) {
+                Control::Pinned(price) => (price, [price; 2]),
+                _ => (line.today, market.prices.range(queue)),
+            };
+            let elasticity = learner.response().steepness * unit / width;
+            let doubted = elasticity * (1.0 - math::rough_sqrt(learner.slope.honest_variance()));
+            let newcomers = learner.level.rate / (learner.rate() + TINY);
+            let side = &mut sides[market.side(queue)];
+            // With one arrival more, so that the first few do not decide.
+            let rate = learner.traffic.seen_rate + 1.0 / (age as f32 + 1.0);
+            side.rate += rate;
+            let share = rate / side.rate;
+            let add = |mean: &mut f32, own: f32| *mean += share * (own - *mean);
+            add(&mut side.today, today);
+            add(&mut side.unit, unit);
+            add(&mut side.room[0], lowest - today);
+            add(&mut side.room[1], highest - today);
+            add(&mut side.giving_up, learner.traffic.giving_up());
+            add(&mut side.level, line.level);
+            // A fare that nobody chose is no floor.
+            add(&mut side.elasticity, start.map_or(ELASTIC.0 + ELASTIC.1, |_| doubted));
+            add(&mut side.lag, DAMPING * elasticity * newcomers * (2.0 + learner.delay.slots));
+        }
+        sides
+    }
+
+    #[inline(never)]
+    pub(crate) fn derive(&mut self, known: Known<'_, Q, L>, books: &Books) {
+        let (market, sides @ [riders, servers]) = (known.market, self.means(known));
+        let (hold, trips) = (market.hold as f32, riders.rate.at_most(servers.rate));
+        let (mut kept, mut elastic, mut lean) = (1.0, 1.0, 0.0);
+        let aimed = match market.aim {
+            Aim::Margin(margin) => margin,
+            Aim::Commission(share) => {
+                elastic = ((riders.elasticity - ELASTIC.0) / ELASTIC.1).within(0.0, 1.0);
+                lean = COMMISSION_LEAN[0] + (COMMISSION_LEAN[1] - COMMISSION_LEAN[0]) * elastic;
+                // Late servers make the cushion large, and so a lean would keep many waiting.
+                (lean, kept) = (lean / (1.0 + servers.lag * servers.lag), 1.0 - share);
+                share * riders.today
+            }
+            _ => Range::of(market).map_or(0.0, |range| {
+                books.search.margin(&range, riders.today.abs() + servers.today.abs())
+            }),
+        };
+
+        // Equation (4). A rise in fares counts by what it adds to the margin, less what it adds to the aim.
+        let (fares, pay) = (riders.room.map(|room| kept * room), servers.room);
+        let wanted = aimed + books.error - (riders.today - servers.today);
+        let gap = wanted.within(fares[0] - pay[1], fares[1] - pay[0]);
+        let rooms = [[elastic * fares[0], fares[1]], pay];
+        let split = |total: f32| {
+            let cut = (0.5 * gap)
+                .within(total - rooms[0][1], total - rooms[0][0])
+                .within(-pay[1], -pay[0]);
+            [total - cut, -cut]
+        };
+        let (spreads, at_rest) = (split(gap + self.margin.offset(gap, riders.unit)), split(gap));
+
+        let waiting = (market.holding_cost / (aimed.abs() + 0.01 * riders.unit)).within(1e-4, 1.0);
+        // A server who gives up takes half a shift along.
+        let costs =
+            [riders.giving_up, servers.giving_up * 0.5 * known.trips[1]].map(|lost| waiting + lost);
+        let cost = math::rough_cbrt(costs[0] * costs[1]);
+        let (lasting, trust) = (LASTING_SLOTS / (LASTING_SLOTS + hold - 1.0), self.margin.trust());
+        let overdraft = OVERDRAFT * riders.unit * trust * trust * trust;
+        let [quick, held] =
+            [GAIN * lasting, GAIN * (1.0 - lasting) / (1.0 + hold / LEVEL_SLOTS[1])];
+        let side = |is_server: bool| {
+            let side = usize::from(is_server);
+            let unit = [kept * riders.unit, servers.unit][side];
+            let [fall, rise] = rooms[1 - side].map(|end| (end - at_rest[1 - side]) / unit);
+            let [level, day, now] = FORESIGHT.map(|gain| side as f32 * lasting * gain);
+            let now = if market.period == 0 { now } else { 0.0 };
+            // A lasting move that the other side cannot follow would only be taken back by the offset.
+            let own = rooms[side].map(|end| (end - at_rest[side]) / unit);
+            let usual = ((GAIN + level) * sides[side].level).within(own[0], own[1]);
+            Side {
+                zero: (usual - usual.within(fall.at_most(0.0), rise)) / (GAIN + level),
+                cushion: [CUSHION[0] / cost, CUSHION[1] / cost + CUSHION[2] + sides[side].lag],
+                smoothing: 1.0 / (SMOOTHING_SLOTS[side] / lasting + SMOOTHING_TRIPS / trips),
+                weights: [quick + now, held + level - now, held + day].map(|it| trust * it),
+                limits: [fall.at_most(0.0) - overdraft / unit, rise + overdraft / unit],
+                spread: spreads[side] / unit,
+            }
+        };
+        let thin = SMOOTHING_TRIPS / (trips + SMOOTHING_TRIPS);
+        let floored = thin * (LEAN + (riders.room[0] + pay[0]) / riders.unit).at_least(0.0);
+        self.terms = Terms {
+            sides: [false, true].map(side),
+            fall: elastic,
+            // Only servers who stay for more trips can come ahead of a rush.
+            lead: 1.0 - 1.0 / known.trips[1],
+            best: lean + floored + LEAN * math::ln(costs[1] / costs[0]).within(-3.0, 3.0),
+            reserve: RESERVE_COST / costs[1],
+            aimed,
+            gap,
+            excess: wanted - gap,
+            fare: riders.unit,
+            dither: DITHER * lasting * (1.0 - thin),
+        };
+    }
+}
