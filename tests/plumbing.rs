@@ -31,7 +31,7 @@ fn books_that_stop_raise_an_alarm_until_they_are_back() {
     let mut city = City::with_a_floor();
     city.play(2 * DAY + 180);
     assert_held(&city.play_with(6 * DAY, |_, _, _| None), 0.02, &[Alarm::BooksSilent]);
-    assert_held(&city.play(1).and(city.play(3 * DAY)), 0.03, &[]);
+    assert_held(&city.play(1).and(city.play(6 * DAY)), 0.02, &[]);
 }
 
 #[test]

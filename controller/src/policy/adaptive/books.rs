@@ -124,6 +124,8 @@ impl Books {
             self.add(trips, sums);
         } else if self.unheard <= 2.0 * self.batch {
             self.audit(pace, share, fare);
+        } else {
+            self.share *= 1.0 - pace;
         }
         (Mean { count: trips, value: fares.value - pay.value - self.error }, fares.value)
     }
