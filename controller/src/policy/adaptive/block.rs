@@ -76,7 +76,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         let has_say = own.any(|queue| !learners[queue].saw_other_prices);
         if has_say {
             let shortfall = Mean { value: aimed - law.terms.excess - trade.value, ..trade };
-            let pace = [slots as f32, market.hold as f32, books.usual_trips()];
+            let pace =
+                [slots as f32, market.hold as f32, market.period as f32, books.usual_trips()];
             law.margin.owe(&law.terms, shortfall, pace);
         }
         let trade = (has_say && teaches).then_some(trade);

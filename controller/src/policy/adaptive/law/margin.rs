@@ -40,12 +40,14 @@ impl Margin {
         (2.0 - 8.0 * (gap - self.gap).abs() / fare).within(0.0, 1.0)
     }
 
-    /// Owes a `shortfall` on the trips of a block, given its slots and a hold's, and the usual trips a
-    /// slot. The offset is never more than a fare either way.
-    pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, [slots, hold, usual]: [f32; 3]) {
-        let (&Terms { gap, fare, .. }, trips) = (terms, shortfall.count);
+    /// Owes a `shortfall` on a block's trips. The `pace` is its slots, a hold's, a period's, and the
+    /// usual trips a slot. With no period, no quiet hour is counted on. The offset stays within a fare.
+    pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, pace: [f32; 4]) {
+        let (&Terms { gap, fare, .. }, trips, [slots, hold, period, usual]) =
+            (terms, shortfall.count, pace);
         self.own_slots += slots;
-        let horizon = (REPAYMENT[0] * self.trust()).at_least(SLOWER * slots.at_least(hold));
+        let longest = (REPAYMENT[0] * self.trust()).at_most(period);
+        let horizon = longest.at_least(SLOWER * slots.at_least(hold));
         let coming = REPAYMENT[1] + horizon * usual.at_least(trips / slots / SLOWER);
         if trips > 0.0 {
             // The same money is owed, whatever the trips that are to repay it.

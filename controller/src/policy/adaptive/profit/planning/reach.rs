@@ -1,11 +1,9 @@
 //! The rates that a queue can be made to bring.
 
 use super::tangent::{MAX_VALUE, Tangent};
-use crate::market::Market;
 use crate::math::{Bound, TINY};
 use crate::policy::adaptive::learning::Learner;
-use crate::queue::Control;
-use crate::table::Table;
+use crate::{Control, Market, table::Table};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reach {

@@ -4,11 +4,9 @@ mod feedback;
 mod pool;
 
 use super::planning::{MAX_VALUE, Plan, Tangent};
-use crate::market::NO_CAP;
 use crate::math::{self, Bound, TINY};
 use crate::policy::adaptive::Known;
-use crate::queue::Control;
-use crate::table::Table;
+use crate::{Control, market::NO_CAP, table::Table};
 pub(super) use feedback::Feedback;
 use feedback::{GROUP_SHARE, OWN_SHARE};
 use pool::{Group, Pool};
