@@ -116,6 +116,18 @@ fn a_frozen_promotion_teaches_the_day_nothing() {
 }
 
 #[test]
+fn another_rules_shortage_teaches_the_day_nothing() {
+    let mut city = trained(spec());
+    let day = day_of(&city);
+    for _ in 0..3 * DAY {
+        city.controller.posted(Customer(0), 2.0 * FARE).unwrap();
+        city.controller.posted(Server(0), 0.5 * PAY).unwrap();
+        city.controller.observe(&[8, 8], &[0, 60]).unwrap();
+    }
+    assert_same_day(&day_of(&city), &day);
+}
+
+#[test]
 fn a_period_changes_nothing_under_profit_and_cannot_be_zero() {
     let quotes = |spec| {
         let mut city = City::new(spec, &[8.0]);

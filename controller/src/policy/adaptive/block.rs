@@ -2,7 +2,7 @@
 
 use super::law::{HOURS, Law};
 use super::learning::{Learner, Setting};
-use super::{Adaptive, Known, Pricer, books::Mean, pace::BLOCKS, search::Range};
+use super::{Adaptive, Known, Pricer, View, books::Mean, pace::BLOCKS, search::Range};
 use crate::math::{Bound, TINY};
 use crate::policy::{Ended, Slot};
 use crate::{Aim, Control, Market, Phase, snapshot::part::Part};
@@ -67,13 +67,13 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             return None;
         };
         let (market, slots, teaches) = (slot.market, pace.block_slots(), !pace.was_frozen);
-        law.learn(slot, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
+        let view = &View { slot, learners, side: 0.0, reserves: false };
+        law.learn(view, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
         let commission = if let Aim::Commission(share) = market.aim { Some(share) } else { None };
         let (trade, fare) =
             books.end_block(slots as f32, commission.unwrap_or(0.0), law.terms.fare);
         let aimed = commission.map_or(law.terms.aimed, |share| share * fare);
-        let mut own = market.queues().filter(|&queue| market.control(queue) == Control::Policy);
-        let has_say = own.any(|queue| !learners[queue].saw_other_prices);
+        let has_say = market.queues().any(|queue| view.has_priced(queue));
         if has_say {
             let shortfall = Mean { value: aimed - law.terms.excess - trade.value, ..trade };
             let pace =

@@ -15,7 +15,7 @@ mod storage;
 
 use crate::policy::{Conduct, Policy, Slot};
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
-use crate::{ArrivalKind, Claim, Error, Explanation, Market, Trips};
+use crate::{ArrivalKind, Claim, Control, Error, Explanation, Market, Trips};
 use crate::{math::Bound, snapshot::part::Part};
 use books::Books;
 use law::Law;
@@ -68,6 +68,13 @@ struct View<'a, const Q: usize, const L: usize> {
     /// The side to which every dither goes, and whether pickups are told.
     side: f32,
     reserves: bool,
+}
+
+impl<const Q: usize, const L: usize> View<'_, Q, L> {
+    /// Whether the policy has chosen all of a queue's prices in this block.
+    fn has_priced(&self, queue: usize) -> bool {
+        self.slot.market.control(queue) == Control::Policy && !self.learners[queue].saw_other_prices
+    }
 }
 
 /// Learns from every open slot, takes counts of arrivals, and follows a market that moves.

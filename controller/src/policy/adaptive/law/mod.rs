@@ -11,7 +11,7 @@ mod terms;
 use super::{LEAST_OPENNESS, Learner, View, books::MONEY};
 use crate::math::{Bound, TINY};
 use crate::snapshot::part::{Part, part};
-use crate::{Control, Market, Slot};
+use crate::{Market, Slot};
 pub(super) use day::{Day, HOURS, stretch};
 pub(super) use {margin::Margin, terms::Terms};
 
@@ -96,16 +96,16 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         open.at_least(LEAST_OPENNESS)
     }
 
-    /// Ends a block of so many `slots`. Given a `chance` for the day's rounding, it learns from it.
+    /// Ends a block of `slots`. Given a `chance` to round by, it learns where the prices were its own.
     #[inline(never)]
-    pub(super) fn learn(&mut self, slot: &Slot<'_, Q, L>, slots: u32, chance: Option<f32>) {
+    pub(super) fn learn(&mut self, view: &View<'_, Q, L>, slots: u32, chance: Option<f32>) {
         let memory = (LEVEL_SLOTS[0] + self.margin.own_slots).at_most(LEVEL_SLOTS[1]);
-        let (market, weight) = (slot.market, slots as f32 / memory);
+        let (market, weight) = (view.slot.market, slots as f32 / memory);
         let kept = self.margin.kept(self.terms.gap, self.terms.fare);
-        let block = stretch(market.period, slot.number.saturating_sub(slots.into()), slots);
+        let block = stretch(market.period, view.slot.number.saturating_sub(slots.into()), slots);
         for (queue, line) in market.queues().zip(&mut self.lines) {
             let shortage = (core::mem::take(&mut line.sum) / slots as f32).within(-8.0, 8.0);
-            if let (Some(chance), Control::Policy) = (chance, market.control(queue)) {
+            if let Some(chance) = chance.filter(|_| view.has_priced(queue)) {
                 line.today += weight * FINDING * market.unit(queue, line.today) * shortage;
                 line.level = kept * (line.level + weight * (shortage - line.level));
                 block.inspect(|&block| line.day.learn(block, shortage - line.level, chance));
