@@ -5,10 +5,11 @@ use controller::{Adaptive, AdaptiveController, Aim, ArrivalKind, Trips};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-use crate::snapshots::{altered, odd_word, policy_word, snapshot};
+use crate::snapshots::{altered, odd_word, policy_word};
 use crate::support::cases;
 use crate::support::city::{City, DAY, FARE, PAY};
 use crate::support::markets::{Crowd, L, Q, Spec, railed_spec};
+use crate::support::snapshot;
 
 type Pricing = AdaptiveController<Q, L>;
 

@@ -6,10 +6,11 @@ use proptest::prelude::*;
 
 use crate::adaptive::assert_state_is_finite;
 use crate::invariants::assert_quotes_are_sound;
-use crate::snapshots::{after, after_records, altered, policy_word, probabilistic, snapshot};
+use crate::snapshots::{after, after_records, altered, policy_word, probabilistic};
 use crate::support::cases;
 use crate::support::district::District;
 use crate::support::markets::{L, Q, Spec, World, railed_spec};
+use crate::support::snapshot;
 
 fn trained() -> District {
     let parties = [District::RIDERS, District::RIDERS, District::DRIVERS];

@@ -5,7 +5,7 @@ use crate::support::cli::{Folder, MARKET, assert_near, host_sim};
 #[test]
 fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {
     let markets = host_sim("markets --json").json();
-    assert_eq!(markets["markets"].as_array().unwrap().len(), 25);
+    assert_eq!(markets["markets"].as_array().unwrap().len(), 26);
     for market in &markets["markets"].as_array().unwrap()[1..12] {
         let name = market["name"].as_str().unwrap();
         let output = host_sim(&format!("run {name} --horizon 2000 --runs 2 --json"));

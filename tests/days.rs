@@ -3,24 +3,24 @@
 use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, Aim, Builder, Error, Link, Queue};
 
-use crate::snapshots::snapshot;
 use crate::support::city::{City, DAY, FARE, PAY};
 use crate::support::markets::{L, Q, Spec};
+use crate::support::snapshot;
 
-const HOUR: u32 = DAY / 24;
+pub const HOUR: u32 = DAY / 24;
 
-fn spec() -> Spec {
+pub fn spec() -> Spec {
     Spec { period: Some(DAY), ..City::spec(1) }
 }
 
-fn trained(spec: Spec) -> City {
+pub fn trained(spec: Spec) -> City {
     let mut city = City::warm(spec);
     city.play(8 * DAY);
     city
 }
 
 /// The day's part of the pay in each hour from now, read by skipping through a copy.
-fn day_of(city: &City) -> Vec<f32> {
+pub fn day_of(city: &City) -> Vec<f32> {
     let mut copy = city.controller.clone();
     let hour = |_| {
         let part = copy.explain(Server(0)).unwrap().day;
@@ -31,7 +31,7 @@ fn day_of(city: &City) -> Vec<f32> {
 }
 
 #[track_caller]
-fn assert_same_day(found: &[f32], wanted: &[f32]) {
+pub fn assert_same_day(found: &[f32], wanted: &[f32]) {
     let is_near =
         found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 0.01 * PAY);
     assert!(is_near && wanted.iter().any(|&part| part > 0.05 * PAY), "{found:?} is not {wanted:?}");
@@ -122,6 +122,7 @@ fn another_rules_shortage_teaches_the_day_nothing() {
     for _ in 0..3 * DAY {
         city.controller.posted(Customer(0), 2.0 * FARE).unwrap();
         city.controller.posted(Server(0), 0.5 * PAY).unwrap();
+        city.controller.returned(Server(0), 7).unwrap();
         city.controller.observe(&[8, 8], &[0, 60]).unwrap();
     }
     assert_same_day(&day_of(&city), &day);
@@ -138,4 +139,62 @@ fn a_period_changes_nothing_under_profit_and_cannot_be_zero() {
     let (queues, links) = ([Queue::priced(0.0, 1.0)], [Link::new(0, 0)]);
     let built = Builder::new(&queues, &queues, &links).period(0).build::<_, Q, L>(Adaptive::new());
     assert!(matches!(built, Err(Error::Setting { name: "period", .. })));
+}
+
+/// Plays days from a given one of the week. Only weekdays have a rush at eight.
+fn play_days(city: &mut City, days: std::ops::Range<u32>) {
+    for day in days {
+        city.zones[0].requests = 8.0;
+        city.play(8 * HOUR);
+        city.zones[0].requests = if day % 7 < 5 { 14.0 } else { 4.0 };
+        city.play(2 * HOUR);
+        city.zones[0].requests = 8.0;
+        city.play(14 * HOUR);
+    }
+}
+
+fn weekly() -> City {
+    City::new(Spec { period: Some(7 * DAY), ..spec() }, &[8.0])
+}
+
+#[test]
+fn weekends_are_learned_apart() {
+    let mut city = weekly();
+    play_days(&mut city, 0..35);
+    let at_eight: Vec<f32> = (0..7)
+        .map(|day| (city.controller.set_time(day * DAY).unwrap(), day_of(&city)[8]).1)
+        .collect();
+    let like = |day: usize| at_eight[if day < 5 { 0 } else { 5 }];
+    assert!((0..7).all(|day| (at_eight[day] - like(day)).abs() < 1e-3), "{at_eight:?}");
+    assert!(at_eight[0] > at_eight[5] + 0.15 * PAY, "{at_eight:?}");
+}
+
+#[test]
+fn the_first_week_borrows_from_the_days_that_it_has_seen() {
+    for (first, days) in [(0, 5), (5, 2)] {
+        let mut city = weekly();
+        city.controller.set_time(first * DAY).unwrap();
+        play_days(&mut city, first..first + days);
+        let day = day_of(&city);
+        assert!(day[12] > day[2] + 0.1 * PAY, "{day:?}");
+    }
+}
+
+#[test]
+fn a_learned_day_goes_on_as_the_weekdays_of_a_week() {
+    let (city, mut week) = (trained(spec()), weekly());
+    week.controller.restore(&snapshot(&city.controller)).unwrap();
+    assert_same_day(&day_of(&week), &day_of(&city));
+}
+
+#[test]
+fn the_clocks_can_change_and_a_restart_keeps_the_time() {
+    let mut city = trained(spec());
+    let day = day_of(&city);
+    city.controller.set_time(HOUR).unwrap();
+    let saved = snapshot(&city.controller);
+    city.controller = spec().build(Adaptive::new());
+    city.controller.restore(&saved).unwrap();
+    assert_eq!(day_of(&city)[..23], day[1..]);
+    assert!(matches!(city.controller.set_time(DAY), Err(Error::Setting { .. })));
 }

@@ -4,10 +4,11 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, AdaptiveController, Aim, Control, Error, Trips};
 use serde_json::Value;
 
-use crate::snapshots::{after, probabilistic, snapshot};
+use crate::snapshots::{after, probabilistic};
 use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::district::District;
 use crate::support::markets::{L, Q};
+use crate::support::snapshot;
 
 type Pricing = AdaptiveController<Q, L>;
 

@@ -6,10 +6,10 @@ use controller::{
 use proptest::prelude::*;
 
 use crate::invariants::assert_quotes_are_sound;
-use crate::snapshots::snapshot;
 use crate::support::cases;
 use crate::support::markets::{Crowd, L, Q, Spec, paper_settings, railed_spec, spec};
 use crate::support::rails::RailsWatch;
+use crate::support::snapshot;
 
 /// Queues are numbered past the market's end too, and values run past what is allowed.
 #[derive(Clone, Debug)]
@@ -30,6 +30,10 @@ enum Event {
     Aim(u8, [f32; 2]),
     Returned(usize, u32),
     Served(usize, u32, [f32; 3]),
+    /// At these shares of the price range.
+    Range(usize, [f32; 2]),
+    Expect(usize, f32, [u32; 2], bool),
+    Time(u32),
     Reset,
     Restart,
 }
@@ -50,9 +54,12 @@ fn event() -> impl Strategy<Value = Event> {
         1 => (queue(), prop::option::of(count())).prop_map(|(queue, cap)| Event::Cap(queue, cap)),
         1 => prop_oneof![0.0f32..1.0, any::<f32>(), Just(1e12), Just(f32::NAN)].prop_map(Event::HoldingCost),
         1 => prop::bool::weighted(0.3).prop_map(Event::Freeze),
-        3 => (0..4u8, [-1.0f32..2.0, 0.0f32..3.0]).prop_map(|(kind, shares)| Event::Aim(kind, shares)),
+        3 => (0..5u8, [-1.0f32..2.0, 0.0f32..3.0]).prop_map(|(kind, shares)| Event::Aim(kind, shares)),
         2 => (queue(), 0..3u32).prop_map(|(queue, count)| Event::Returned(queue, count)),
         2 => (queue(), 0..30u32, prop::array::uniform3(prop_oneof![6 => 0.0f32..50.0, 1 => any::<f32>()])).prop_map(|(queue, count, sums)| Event::Served(queue, count, sums)),
+        3 => (queue(), [prop_oneof![4 => -0.1f32..0.6, 4 => Just(0.0), 1 => Just(1.0)], prop_oneof![4 => 0.4f32..1.1, 4 => Just(1.0), 1 => Just(f32::NAN)]]).prop_map(|(queue, shares)| Event::Range(queue, shares)),
+        3 => (queue(), prop_oneof![4 => 0.0f32..5.0, 1 => any::<f32>()], prop::array::uniform2(prop_oneof![8 => 0..400u32, 1 => any::<u32>()]), prop::bool::weighted(0.2)).prop_map(|(queue, factor, times, withdraws)| Event::Expect(queue, factor, times, withdraws)),
+        1 => (0..400u32).prop_map(Event::Time),
         1 => Just(Event::Reset),
         4 => Just(Event::Restart),
     ]
@@ -210,6 +217,7 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
                     Aim::Margin(lowest),
                     Aim::Commission(shares[0]),
                     Aim::BestMargin { lowest, highest, trial: 40 },
+                    Aim::FixedCommission(0.3 * shares[1]),
                 ];
                 self.call(|controller| controller.set_aim(aims[usize::from(kind)]));
             }
@@ -224,6 +232,26 @@ impl<P: Persist<Q, L> + Clone> Harness<P> {
                 self.call(|controller| controller.served(spec.id(queue), trips));
                 self.meet(&Event::Restart);
             }
+            Event::Range(queue, shares) => {
+                let side = &spec.queues[queue % queues];
+                let [lowest, highest] =
+                    shares.map(|share| (1.0 - share) * side.lowest + share * side.highest);
+                if self
+                    .call(|controller| controller.set_range(spec.id(queue), lowest, highest))
+                    .is_some()
+                {
+                    self.rails.ranges[queue] = [lowest, highest];
+                }
+            }
+            Event::Expect(queue, factor, [starts_in, lasts], withdraws) => {
+                let ticket = self
+                    .call(|controller| controller.expect(spec.id(queue), factor, starts_in, lasts));
+                if let Some(ticket) = ticket.filter(|_| withdraws) {
+                    self.meet(&Event::Restart);
+                    self.call(|controller| controller.withdraw(spec.id(queue), ticket));
+                }
+            }
+            Event::Time(slots) => _ = self.call(|controller| controller.set_time(slots)),
             Event::Reset => [&mut self.controller, &mut self.twin]
                 .into_iter()
                 .for_each(Controller::reset_learning),

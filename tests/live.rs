@@ -4,9 +4,9 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, AdaptiveController, Aim, Builder, Control, Error, Link, Queue};
 
 use crate::margins::district;
-use crate::snapshots::snapshot;
 use crate::support::cli::assert_near;
 use crate::support::district::District;
+use crate::support::snapshot;
 
 const DAY: u32 = 1440;
 const FIXED: ([f32; 2], f32) = ([18.0, 9.0], 0.0);

@@ -3,10 +3,11 @@
 use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, Aim, Control, Error, MarginStatus};
 
-use crate::snapshots::{after, probabilistic, snapshot};
+use crate::snapshots::{after, probabilistic};
 use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::district::{District, Parties};
 use crate::support::markets::{L, Q};
+use crate::support::snapshot;
 
 /// Today's margin there is 9.
 pub fn district(aim: Aim, seed: u64) -> District {

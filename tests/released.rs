@@ -4,10 +4,11 @@
 
 use controller::{Adaptive, Aim, Controller, Persist};
 
-use crate::snapshots::{after, probabilistic, snapshot, threshold};
+use crate::snapshots::{after, probabilistic, threshold};
 use crate::support::city::{City, DAY, FARE};
 use crate::support::cli::assert_near;
 use crate::support::markets::{L, Q, Spec, World};
+use crate::support::snapshot;
 
 fn opened<P: Persist<Q, L>>(policy: P, golden: &[u8], waiting: [u32; 6]) -> World<P> {
     let mut world = after(0, policy);

@@ -10,6 +10,7 @@ use crate::invariants::assert_quotes_are_sound;
 use crate::paper_invariants::assert_probes_are_feasible;
 use crate::support::cases;
 use crate::support::markets::{L, Q, Spec, THREE_BY_THREE, World};
+use crate::support::snapshot;
 
 /// Places in a snapshot, in words, as docs/snapshots.md gives them.
 const VERSION_WORD: usize = 1;
@@ -24,15 +25,6 @@ pub fn after_records(snapshot: &[u8], first: usize, records: usize) -> usize {
 /// The place of the policy's first field.
 pub fn policy_word(snapshot: &[u8], queues: usize) -> usize {
     after_records(snapshot, SLOT_WORD - 1, 1 + queues) + 1
-}
-
-pub fn snapshot<P: Persist<Q, L>, const Q: usize, const L: usize>(
-    controller: &Controller<P, Q, L>,
-) -> Vec<u8> {
-    let mut bytes = vec![0; Controller::<P, Q, L>::SNAPSHOT_BYTES];
-    let used = controller.save(&mut bytes).unwrap();
-    bytes.truncate(used);
-    bytes
 }
 
 /// Replaces words, and makes the checksum good again.

@@ -5,9 +5,9 @@ use controller::{Adaptive, Aim, Control};
 use serde_json::Value;
 
 use crate::margins::district;
-use crate::snapshots::snapshot;
 use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::district::District;
+use crate::support::snapshot;
 
 const DAY: u32 = 1440;
 
@@ -100,12 +100,13 @@ fn a_search_goes_on_beside_a_queue_that_is_pinned_or_closed() {
         let parties = [District::RIDERS, District::RIDERS, District::DRIVERS];
         let parties = parties.map(|mut parties| (parties.giving_up = 0.1, parties).1);
         let mut district = District::new(District::spec(2, 1), &parties);
-        let search = Aim::BestMargin { lowest: 3.0, highest: 12.0, trial: 720 };
+        let search = Aim::BestMargin { lowest: 3.0, highest: 30.0, trial: 720 };
         district.controller.set_aim(search).unwrap();
         district.controller.set_control(Customer(1), control).unwrap();
-        district.play(7 * DAY);
+        district.play(21 * DAY);
         let margin = district.controller.status().margin.unwrap();
-        assert!(margin.lasting_elasticity_error.unwrap() < 0.3, "{margin:?}");
+        // With nothing learned, the error would still be its prior's 0.2.
+        assert!(margin.lasting_elasticity_error.unwrap() < 0.18, "{margin:?}");
     }
 }
 

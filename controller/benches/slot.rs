@@ -3,20 +3,30 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use controller::{Adaptive, Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
+use controller::{Adaptive, Aim, Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 
 /// Long enough that the branch predictor cannot learn the arrivals.
 const RECORDED_SLOTS: usize = 50_000;
-const WARM_SLOTS: usize = 200_000;
+/// A city has fewer slots, so that a recording has no more counts than this.
+const RECORDED_COUNTS: usize = 6_400_000;
+/// The recordings that are played first, and dropped.
+const WARM_UPS: usize = 4;
 
 /// A ring of Q/2 types a side, with L links.
-fn ring<P: Policy<Q, L>, const Q: usize, const L: usize>(policy: P) -> Controller<P, Q, L> {
+fn ring<P: Policy<Q, L>, const Q: usize, const L: usize>(
+    policy: P,
+    aim: Aim,
+) -> Controller<P, Q, L> {
     let side = vec![Queue::priced(0.0, 2.0); Q / 2];
     let link =
         |place: usize| Link::new(place % side.len(), (place + place / side.len()) % side.len());
     let links: Vec<Link> = (0..L).map(link).collect();
-    Builder::new(&side, &side, &links).holding_cost(0.01).build(policy).expect("a ring is a market")
+    Builder::new(&side, &side, &links)
+        .holding_cost(0.01)
+        .aim(aim)
+        .build(policy)
+        .expect("a ring is a market")
 }
 
 /// Plays the market on straight curves, and returns its arrivals.
@@ -41,10 +51,12 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
     criterion: &mut Criterion,
     name: &str,
     policy: P,
+    aim: Aim,
 ) {
-    let (mut start, mut dice) = (ring(policy), fastrand::Rng::with_seed(1));
-    play(&mut start, WARM_SLOTS, &mut dice);
-    let recording = play(&mut start.clone(), RECORDED_SLOTS, &mut dice);
+    let (mut start, mut dice) = (ring(policy, aim), fastrand::Rng::with_seed(1));
+    let recorded = RECORDED_SLOTS.min(RECORDED_COUNTS / Q);
+    (0..WARM_UPS).for_each(|_| drop(play(&mut start, recorded, &mut dice)));
+    let recording = play(&mut start.clone(), recorded, &mut dice);
     let replay = |slots: u64| {
         let (mut left, mut spent) = (slots as usize, Duration::ZERO);
         while left > 0 {
@@ -54,7 +66,7 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
                 black_box(controller.step(arrivals).ok());
             }
             spent += clock.elapsed();
-            left = left.saturating_sub(RECORDED_SLOTS);
+            left = left.saturating_sub(recorded);
         }
         spent
     };
@@ -66,9 +78,22 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
 }
 
 fn size<const Q: usize, const L: usize>(criterion: &mut Criterion) {
-    measure(criterion, "probabilistic", Paper::<Q, L>::probabilistic(PaperSettings::experiment()));
-    measure(criterion, "adaptive", Adaptive::<Q, L>::new());
+    measure(
+        criterion,
+        "probabilistic",
+        Paper::<Q, L>::probabilistic(PaperSettings::experiment()),
+        Aim::Profit,
+    );
+    measure(criterion, "adaptive", Adaptive::<Q, L>::new(), Aim::Profit);
+    measure(criterion, "margin", Adaptive::<Q, L>::new(), Aim::Margin(1.0));
 }
 
-criterion_group!(benches, size::<2, 1>, size::<6, 7>, size::<24, 48>, size::<128, 512>);
+criterion_group!(
+    benches,
+    size::<2, 1>,
+    size::<6, 7>,
+    size::<24, 48>,
+    size::<128, 512>,
+    size::<1024, 4096>
+);
 criterion_main!(benches);

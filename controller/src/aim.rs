@@ -28,14 +28,25 @@ pub enum Aim {
         /// The slots for which each is tried. An answer that takes longer is not seen.
         trial: u32,
     },
+    /// Each trip pays its server its own fare less this share, so the policy chooses the fares alone.
+    /// A server queue's quote is the pay that it can expect, and its range limits its customers' fares.
+    FixedCommission(f32),
 }
 
 impl Aim {
+    /// The share of each fare that goes to its server, where that is fixed.
+    #[inline]
+    pub(crate) fn paid_share(self) -> Option<f32> {
+        if let Self::FixedCommission(share) = self { Some(1.0 - share) } else { None }
+    }
+
     pub(crate) fn check(self) -> Result<(), Error> {
         let is_money = |margin: f32| margin.is_number_within(-MAX_MONEY, MAX_MONEY);
         let (name, accepts) = match self {
             Self::Margin(margin) if !is_money(margin) => ("margin", "within 1e12 of zero"),
-            Self::Commission(share) if !share.is_number_within(0.0, 1f32.next_down()) => {
+            Self::Commission(share) | Self::FixedCommission(share)
+                if !share.is_number_within(0.0, 1f32.next_down()) =>
+            {
                 ("commission", "at least 0 and less than 1")
             }
             Self::BestMargin { trial: 0, .. } => ("trial", "at least 1"),

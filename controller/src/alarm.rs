@@ -12,7 +12,8 @@ pub enum Alarm {
     /// [`observe`](crate::Controller::observe) has long been told of customers who wait beside idle
     /// servers whom they are linked to. Lost events are the usual cause.
     CustomersStranded,
-    /// The price ranges and the pins keep the margin from its aim.
+    /// The price ranges and the pins keep the margin from its aim. Under a fixed commission, they
+    /// leave a customer no fare whose pay its servers allow.
     AimOutOfReach,
 }
 

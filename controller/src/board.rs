@@ -18,8 +18,6 @@ pub(crate) struct Board<const Q: usize> {
     pub(crate) prices: [f32; Q],
     /// The policy writes its offers here, and `post` turns them into what is really shown.
     pub(crate) openness: [f32; Q],
-    /// Whether it is the policy that has closed each queue.
-    is_shut: [bool; Q],
     /// What the rails measure from: each queue's last open price, and whether the policy has
     /// closed it since. Only the end of a slot changes them, so no series of operations can.
     pub(crate) last_open: [f32; Q],
@@ -37,7 +35,6 @@ impl<const Q: usize> Board<Q> {
     pub(crate) const EMPTY: Self = Self {
         prices: [0.0; Q],
         openness: [0.0; Q],
-        is_shut: [false; Q],
         last_open: [0.0; Q],
         was_shut: [false; Q],
         returned: [0; Q],
@@ -83,13 +80,14 @@ impl<const Q: usize> Board<Q> {
         self.is_closed(queue) && self.posted.at(queue) == AS_QUOTED
     }
 
-    /// Makes the quotes of this slot from whatever the policy offered.
+    /// Makes the quotes of this slot from whatever the policy offered. It knows each queue's `rate`.
     #[inline(always)]
     pub(crate) fn post<const L: usize>(
         &mut self,
         market: &Market<Q, L>,
         waiting: &[u32; Q],
         slot: u64,
+        rate: &dyn Fn(usize) -> f32,
     ) {
         for queue in market.lanes() {
             let offered = self.openness[queue].within(0.0, 1.0);
@@ -97,7 +95,7 @@ impl<const Q: usize> Board<Q> {
             self.prices[queue] = market.prices.price(queue, self.openness[queue]);
         }
         if market.has_exceptions {
-            self.post_exceptions(market, waiting, slot);
+            self.post_exceptions(market, waiting, slot, rate);
         }
     }
 
@@ -107,20 +105,25 @@ impl<const Q: usize> Board<Q> {
         market: &Market<Q, L>,
         waiting: &[u32; Q],
         slot: u64,
+        rate: &dyn Fn(usize) -> f32,
     ) {
-        let (prices, may_move) = (&market.prices, market.lets_prices_move(slot));
+        let (prices, mut may_move) = (&market.prices, market.lets_prices_move(slot));
+        let paid = market.aim.paid_share();
         for queue in market.queues() {
+            if let Some(paid) = paid.filter(|_| queue == market.customers()) {
+                may_move |= self.offer_pay(market, paid, rate);
+            }
             let (control, has_room) = (market.control(queue), waiting[queue] < market.caps[queue]);
+            let payable = |price| if paid.is_some() { market.payable(queue, price) } else { price };
             let open_at = match control {
-                Control::Pinned(price) if has_room => Some(price),
+                Control::Pinned(price) if has_room => Some(prices.on_step(queue, payable(price))),
                 Control::Policy if has_room => {
                     let offer = (self.prices[queue], self.is_closed(queue));
-                    self.railed(market, queue, offer, may_move)
-                        .map(|price| prices.open_price(queue, price))
+                    let railed = self.railed(market, queue, offer, may_move);
+                    railed.map(|price| prices.open_price(queue, payable(price)))
                 }
                 _ => None,
             };
-            self.is_shut[queue] = open_at.is_none() && has_room && control == Control::Policy;
             (self.prices[queue], self.openness[queue]) = match open_at {
                 None => (prices.closed_price(queue), 0.0),
                 // Going by way of the price would only round the offer.
@@ -130,6 +133,34 @@ impl<const Q: usize> Board<Q> {
                 Some(price) => (price, prices.openness(queue, price).at_least(AJAR)),
             };
         }
+    }
+
+    /// Replaces each server's offer with the `paid` share of the fares that it can expect. Returns
+    /// whether any fare has moved, which pay must follow even within a hold.
+    #[inline(never)]
+    fn offer_pay<const L: usize>(
+        &mut self,
+        market: &Market<Q, L>,
+        paid: f32,
+        rate: &dyn Fn(usize) -> f32,
+    ) -> bool {
+        let (mut weights, mut has_moved) = ([0.0; Q], false);
+        for queue in market.queues() {
+            if queue < market.customers() {
+                let is_open = !self.is_closed(queue);
+                weights[queue] = market.weight(queue, is_open, rate);
+                has_moved |= is_open && self.prices[queue] != self.last_open[queue];
+                continue;
+            }
+            let (mut total, mut fare) = (0.0, 0.0);
+            for customer in market.graph.edges(queue).map(|edge| edge.neighbour) {
+                total += weights.at(customer);
+                fare += weights.at(customer) / total * (self.prices.at(customer) - fare);
+            }
+            self.prices[queue] = paid * fare;
+            self.openness[queue] = market.prices.openness(queue, paid * fare).at_least(AJAR);
+        }
+        has_moved
     }
 
     /// What the rails make of a price that the policy offers, and of whether it `closes` the queue.
@@ -148,23 +179,23 @@ impl<const Q: usize> Board<Q> {
         }
         Some(match (last == NEVER_OPEN, may_move) {
             (true, _) => offered,
-            (false, true) => prices.within_reach(queue, last, offered),
+            (false, true) => prices.within_reach(queue, [last, offered], market.max_change(queue)),
             (false, false) => last,
         })
     }
 
-    /// Notes what was shown for the rails. Then marks as closed the queues whose price the policy
+    /// Notes what was shown for the rails, while so many `waited`. Then marks as closed the queues whose price the policy
     /// did not choose, so that it learns nothing from that price. One within `rounding` of the quote, in
     /// openness, is still its own.
     #[inline(always)]
     pub(crate) fn end_slot<const L: usize>(
         &mut self,
         market: &Market<Q, L>,
-        slot: u64,
+        (slot, waited): (u64, &[u32; Q]),
         rounding: f32,
     ) {
         if market.has_exceptions {
-            self.end_slot_with_exceptions(market, slot, rounding);
+            self.end_slot_with_exceptions(market, (slot, waited), rounding);
         }
     }
 
@@ -172,7 +203,7 @@ impl<const Q: usize> Board<Q> {
     fn end_slot_with_exceptions<const L: usize>(
         &mut self,
         market: &Market<Q, L>,
-        slot: u64,
+        (slot, waited): (u64, &[u32; Q]),
         rounding: f32,
     ) {
         let is_held = !market.lets_prices_move(slot);
@@ -192,7 +223,7 @@ impl<const Q: usize> Board<Q> {
                 self.prices[queue] = posted;
             }
             if is_closed {
-                self.was_shut[queue] |= self.is_shut[queue];
+                self.was_shut[queue] |= is_policys && waited[queue] < market.caps[queue];
             } else {
                 self.last_open[queue] = market.prices.in_range(queue, self.prices[queue]);
                 self.was_shut[queue] = false;

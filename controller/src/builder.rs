@@ -1,6 +1,7 @@
 //! A market's description, and the checks that it must pass.
 
 use crate::aim::Aim;
+use crate::calendar::{HAS_CALENDAR, NEEDS_FEATURE};
 use crate::error::Error;
 use crate::math::Bound;
 use crate::queue::{ArrivalKind, Link, MAX_MONEY, Queue, QueueId};
@@ -82,6 +83,9 @@ impl<'a> Builder<'a> {
     /// any aim but [`Aim::Profit`], the adaptive policy then learns each queue's usual shortage by
     /// the time of day, and prices ahead of it. Call [`skip`](crate::Controller::skip) for slots
     /// that are missed, so that it keeps the time.
+    ///
+    /// A multiple of 168, such as 10,080, is a week that begins on Monday. Its last two days are
+    /// learned apart. [`set_time`](crate::Controller::set_time) says where in the period you start.
     pub const fn period(mut self, slots: u32) -> Self {
         self.period = Some(slots);
         self
@@ -97,6 +101,23 @@ impl<'a> Builder<'a> {
     pub(crate) fn queues(&self) -> impl Iterator<Item = (QueueId, &'a Queue)> {
         let customers = (0..).map(QueueId::Customer).zip(self.customers);
         customers.chain((0..).map(QueueId::Server).zip(self.servers))
+    }
+
+    /// Gives each word that a snapshot's market must share with this one.
+    pub(crate) fn identify(&self, add: &mut dyn FnMut(u32)) {
+        let customers = self.customers.len() as u32;
+        let most_arrivals = if self.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
+        let sizes = [customers, customers + self.servers.len() as u32, most_arrivals];
+        sizes.into_iter().for_each(&mut *add);
+        for queue in self.customers.iter().chain(self.servers) {
+            // Adding zero turns -0.0 into 0.0.
+            let prices = [queue.lowest, queue.highest, queue.price_step.unwrap_or(0.0)];
+            prices.into_iter().for_each(|price| add((price + 0.0).to_bits()));
+        }
+        for link in self.links {
+            add(link.customer as u32);
+            add(customers + link.server as u32);
+        }
     }
 
     /// The name of a rail that is in use, if any is.
@@ -126,6 +147,9 @@ impl<'a> Builder<'a> {
         }
         if self.period == Some(0) {
             return Err(Error::Setting { name: "period", accepts: "at least 1" });
+        }
+        if self.period.is_some() && !HAS_CALENDAR {
+            return Err(Error::Setting { name: "period", accepts: NEEDS_FEATURE });
         }
         for (index, link) in self.links.iter().enumerate() {
             if link.customer >= self.customers.len() {
@@ -184,7 +208,7 @@ fn check_queue(id: QueueId, queue: &Queue) -> Result<(), Error> {
     }
     let finest = size / MAX_STEPS;
     let leaves_two_prices = |step: f32| {
-        let [first, last] = Step::of(step).counts_between(lowest, highest);
+        let [first, last] = Step(step).counts_between(lowest, highest);
         first < last
     };
     if let Some(step) = queue.price_step

@@ -4,7 +4,7 @@
 
 use crate::{
     Aim, Control, Controller, Error, Explanation, LinkStatus, Matches, Persist, Policy, QueueId,
-    QueueStatus, Quotes, Status, Trips,
+    QueueStatus, Quotes, Status, Ticket, Trips,
 };
 
 /// Declares a trait whose calls are the controller's own, for any policy within a bound.
@@ -44,6 +44,7 @@ forward! {
         served(queue: QueueId, trips: Trips) -> Result<(), Error>;
         cancel_each(counts: &[u32]) -> Result<(), Error>;
         set_waiting(queue: QueueId, length: u32) -> Result<(), Error>;
+        expect(queue: QueueId, factor: f32, starts_in: u32, lasts: u32) -> Result<Ticket, Error>;
     }
 }
 
@@ -63,6 +64,9 @@ forward! {
         set_aim(aim: Aim) -> Result<(), Error>;
         set_ids(ids: &[u32]) -> Result<(), Error>;
         set_control(queue: QueueId, control: Control) -> Result<(), Error>;
+        set_range(queue: QueueId, lowest: f32, highest: f32) -> Result<(), Error>;
+        set_time(slots: u32) -> Result<(), Error>;
+        withdraw(queue: QueueId, ticket: Ticket) -> Result<(), Error>;
         set_max_queue(queue: QueueId, length: Option<u32>) -> Result<(), Error>;
         set_holding_cost(cost: f32) -> Result<(), Error>;
         set_frozen(frozen: bool);
@@ -78,9 +82,8 @@ pub fn snapshot_bytes(kernel: &dyn Operated) -> usize {
     if let Err(Error::ShortBuffer { needed }) = kernel.save(&mut []) { needed } else { 0 }
 }
 
-/// Evaluates `body` with the constants `Q` and `L` set to the first capacity that holds a market of
-/// this size, or else to 128 queues and the most links. Each capacity is one more copy of the
-/// kernel, so a caller may name its own.
+/// Evaluates `body` with the constants `Q` and `L` set to the first of some capacities that holds a
+/// market of this size, or else to the largest. Each is one more copy of the kernel to compile.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! at_capacity {
@@ -89,13 +92,10 @@ macro_rules! at_capacity {
         const L: usize = $links;
         $body
     }};
-    ($size:expr, $most_links:expr, $body:expr) => {
-        $crate::at_capacity!($size, [(8, 16), (32, 128)], $most_links, $body)
-    };
-    ($size:expr, [$(($queues:literal, $links:literal)),*], $most_links:expr, $body:expr) => {
+    ($size:expr, [$(($queues:literal, $links:literal)),*], $body:expr) => {
         match $size {
             $((..=$queues, ..=$links) => $crate::at_capacity!(@ $queues, $links, $body),)*
-            _ => $crate::at_capacity!(@ $crate::MAX_QUEUES, $most_links, $body),
+            _ => $crate::at_capacity!(@ $crate::MAX_CITY_QUEUES, $crate::MAX_LINKS, $body),
         }
     };
 }

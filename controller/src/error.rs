@@ -112,6 +112,12 @@ pub enum Error {
         /// What trips must do.
         rule: &'static str,
     },
+    /// Four events stand already.
+    TooManyEvents,
+    /// The queue expects nothing under that ticket.
+    NotExpected(QueueId),
+    /// A narrowed range is reversed, is not within the queue's own, or has no price step in it.
+    NarrowedRange(QueueId),
 }
 
 impl fmt::Display for Error {
@@ -154,6 +160,9 @@ impl fmt::Display for Error {
             Self::RepeatedId(queue) => write!(f, "{queue} has the id of an earlier queue"),
             Self::QueueMoved(queue) => write!(f, "{queue} stands at another place in the snapshot; list the queues in the same order, or carry the snapshot over"),
             Self::Trips { queue, rule } => write!(f, "{queue}: the trips that were served must {rule}"),
+            Self::TooManyEvents => f.write_str("four events stand already, which is the most; queues that share a start and a length count as one"),
+            Self::NotExpected(queue) => write!(f, "{queue} expects no such event; it is over, or was withdrawn"),
+            Self::NarrowedRange(queue) => write!(f, "{queue}: a narrowed range must lie within the queue's own, lowest first, and hold a multiple of any price_step"),
             Self::MatchValue => f.write_str("the match value must be within 1e12 of zero"),
             Self::RailUnsupported { rail } => write!(f, "the paper's policies must be free to move prices and close queues in any slot, so they cannot honour {rail}; use the adaptive policy"),
         }

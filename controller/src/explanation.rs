@@ -29,6 +29,12 @@ pub struct Explanation {
     pub operator: f32,
     /// What the adaptive policy adds for the shortage that is usual at this time of day.
     pub day: f32,
+    /// What it adds for events that it has been told to expect.
+    pub event: f32,
+    /// What a range that an operator has narrowed changes.
+    pub limit: f32,
+    /// Under a fixed commission, what the fares add to a server's pay.
+    pub fares: f32,
 }
 
 impl Explanation {
@@ -47,6 +53,9 @@ impl Explanation {
             ("step", self.step),
             ("operator", self.operator),
             ("day", self.day),
+            ("event", self.event),
+            ("limit", self.limit),
+            ("fares", self.fares),
         ]
         .into_iter()
     }

@@ -33,17 +33,18 @@
 //!   and [`step`](Controller::step) takes the arrivals and gives the [`Matches`].
 //! - A [`Policy`] decides the prices. [`Adaptive`] is the one to run in earnest, and has measurements
 //!   behind it. [`Paper`] is the learner of Yang, Varma and Ying (2025), and has their proof.
-//! - An [`Aim`] holds a margin or a commission. [`returned`](Controller::returned) and
+//! - An [`Aim`] holds a margin, or keeps a commission. [`returned`](Controller::returned) and
 //!   [`posted`](Controller::posted) say who came back from a job, and what price was really shown.
 //!   [`served`](Controller::served) gives the platform's own books, and its pickups.
 //! - Between slots a host can [`cancel`](Controller::cancel), [`skip`](Controller::skip),
-//!   [`set_control`](Controller::set_control), [`save`](Controller::save) and
+//!   [`set_control`](Controller::set_control), [`set_range`](Controller::set_range),
+//!   [`expect`](Controller::expect), [`save`](Controller::save) and
 //!   [`restore`](Controller::restore).
 //! - [`Status`], [`QueueStatus`] and [`LinkStatus`] show what the policy is doing, and
 //!   [`explain`](Controller::explain) says why a quote is what it is.
 //!
-//! Inside, each layer uses only those before it: the description (`queue`, `builder`), the checked
-//! `market`, then `matching` and the `board` of quotes, the `policy`, and the `controller`.
+//! Inside, each layer uses only those before it: the description (`queue`, `builder`), the `calendar`,
+//! the checked `market`, then `matching` and the `board` of quotes, the `policy`, and the `controller`.
 //!
 //! # The contract
 //! There is no heap, clock, I/O, global state or unsafe code. Capacities are const generics. A
@@ -53,6 +54,8 @@
 //! What these pages show keeps working in later releases. Items hidden from them may change.
 //!
 //! # Features
+//! - `calendar`, a default: a [`period`](Builder::period), and [`expect`](Controller::expect).
+//! - `old-snapshots`, a default: opens snapshots of format versions 1 and 2.
 //! - `defmt`: `defmt::Format` on the plain public types, and a log line at each change of phase.
 //! - `micromath`: cheaper logarithms, powers and roots for chips with no FPU. Quotes then differ
 //!   from other builds'.
@@ -70,6 +73,7 @@ mod aim;
 mod alarm;
 mod board;
 mod builder;
+mod calendar;
 mod controller;
 #[doc(hidden)]
 pub mod erased;
@@ -91,6 +95,7 @@ mod trips;
 pub use aim::Aim;
 pub use alarm::{Alarm, Alarms};
 pub use builder::Builder;
+pub use calendar::Ticket;
 pub use controller::Controller;
 pub use error::Error;
 pub use explanation::Explanation;
@@ -114,7 +119,10 @@ pub type AdaptiveController<const Q: usize, const L: usize> = Controller<Adaptiv
 /// A controller with one of the paper's policies, for up to `Q` queues and `L` links.
 pub type PaperController<const Q: usize, const L: usize> = Controller<Paper<Q, L>, Q, L>;
 
-/// The largest capacity `Q`: customer and server types together.
+/// The largest capacity `Q`, which is customer and server types together: 512 zones a side. Such a
+/// controller takes half a megabyte, so [`install`](Builder::install) it in a `static` or a box.
+pub const MAX_CITY_QUEUES: usize = 1024;
+/// The largest `Q` of a controller that is small enough to pass through any thread's stack.
 pub const MAX_QUEUES: usize = 128;
 /// The largest capacity `L`.
 pub const MAX_LINKS: usize = 4096;

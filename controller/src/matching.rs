@@ -113,7 +113,7 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     ) -> u32 {
         let (best, rank) = graph.best_edge(queue, |edge| self.rank(edge, claim));
         let found = u32::from(rank > 0);
-        self.take(best.link(), best.neighbour(), found);
+        self.take(best.link, best.neighbour, found);
         1 - found
     }
 
@@ -128,15 +128,15 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         claim: &impl Fn(usize, usize) -> Claim,
     ) -> u32 {
         let edges = graph.edges(queue);
-        if edges.iter().any(|&edge| self.rank(edge, claim) > u64::from(u32::MAX)) {
+        if edges.clone().any(|edge| self.rank(edge, claim) > u64::from(u32::MAX)) {
             count -= 1 - self.admit_one(graph, queue, claim);
         }
         let length = |matcher: &Self, edge: Edge| {
-            matcher.unreserved(edge.neighbour(), claim(edge.link(), edge.neighbour()))
+            matcher.unreserved(edge.neighbour, claim(edge.link, edge.neighbour))
         };
-        if let &[edge] = edges {
+        if let (1, Some(edge)) = (edges.len(), edges.clone().next()) {
             let pairs = count.min(length(self, edge));
-            self.take(edge.link(), edge.neighbour(), pairs);
+            self.take(edge.link, edge.neighbour, pairs);
             return count - pairs;
         }
         // Raise the level until the parties above it are no more than the arrivals. Each pass
@@ -144,7 +144,7 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         let mut level = 0u32;
         let mut spare = loop {
             let (mut above, mut queues) = (0u64, 0u32);
-            for &edge in edges {
+            for edge in edges.clone() {
                 let excess = length(self, edge).saturating_sub(level);
                 above += u64::from(excess);
                 queues += u32::from(excess > 0);
@@ -158,11 +158,11 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
         if spare == count && level == 0 {
             return count;
         }
-        for &edge in edges {
+        for edge in edges.clone() {
             let length = length(self, edge);
             let extra = u32::from(spare > 0 && level > 0 && length >= level);
             spare -= extra;
-            self.take(edge.link(), edge.neighbour(), length.saturating_sub(level) + extra);
+            self.take(edge.link, edge.neighbour, length.saturating_sub(level) + extra);
         }
         spare
     }
@@ -170,8 +170,8 @@ impl<const Q: usize, const L: usize> Matcher<Q, L> {
     /// Orders an arrival's choices: overdue queues, then long ones. Zero is no choice.
     #[inline(always)]
     fn rank(&self, edge: Edge, claim: &impl Fn(usize, usize) -> Claim) -> u64 {
-        let queue = edge.neighbour();
-        let claim = claim(edge.link(), queue);
+        let queue = edge.neighbour;
+        let claim = claim(edge.link, queue);
         let overdue = if self.waiting.at(queue) > 0 { claim.overdue } else { 0 };
         u64::from(overdue) << 32 | u64::from(self.unreserved(queue, claim))
     }

@@ -91,6 +91,11 @@ pub(crate) fn remainder(dividend: u64, divisor: u32) -> u32 {
     })
 }
 
+/// The latest slot up to `now` whose number has this `low` half. There is none for 0.
+pub(crate) fn latest(now: u64, low: u32) -> Option<u64> {
+    now.checked_sub((now as u32).wrapping_sub(low).into()).filter(|_| low > 0)
+}
+
 /// The smallest count that is at least `x`, forgiving an excess that is only rounding.
 #[inline(never)]
 pub(crate) fn count_up(x: f32) -> u32 {

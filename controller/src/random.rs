@@ -3,7 +3,6 @@
 use rand_core::{Rng, SeedableRng};
 use rand_xorshift::XorShiftRng;
 
-use crate::MAX_QUEUES;
 use crate::math;
 use crate::snapshot::part::part;
 use crate::table::Table;
@@ -52,16 +51,19 @@ impl Random {
     }
 }
 
+/// The words of coins that a slot draws at most. A snapshot has so many.
+const COIN_WORDS: usize = 4;
+
 /// One fair coin for each queue, 32 to a random word.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coins {
-    pub(crate) words: [u32; MAX_QUEUES / 32],
+    pub(crate) words: [u32; COIN_WORDS],
     /// Bits of the first word that no slot has used. A small market gets several slots from it.
     pub(crate) spare: u8,
 }
 
 impl Coins {
-    pub(crate) const TAILS: Self = Self { words: [0; MAX_QUEUES / 32], spare: 0 };
+    pub(crate) const TAILS: Self = Self { words: [0; COIN_WORDS], spare: 0 };
 
     #[inline(always)]
     pub(crate) fn toss(&mut self, queues: usize, random: &mut Random) {
@@ -73,12 +75,15 @@ impl Coins {
         for word in self.words.iter_mut().take(queues.div_ceil(32)) {
             *word = random.word();
         }
-        self.spare = 32u8.saturating_sub(queues as u8);
+        self.spare = 32usize.saturating_sub(queues) as u8;
     }
 
     #[inline(always)]
     pub(crate) fn heads(&self, queue: usize) -> bool {
-        self.words.at(queue / 32) & (1 << (queue % 32)) != 0
+        let (word, lap) = (self.words.at(queue / 32 % COIN_WORDS), queue / 32 / COIN_WORDS);
+        // Past the last word, each coin is the parity of two others, so any two are still independent.
+        let other = if lap > 0 { word.rotate_right(lap as u32) } else { 0 };
+        (word ^ other) & (1 << (queue % 32)) != 0
     }
 }
 

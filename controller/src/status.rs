@@ -68,7 +68,7 @@ pub struct Served {
     pub slots_since: u32,
 }
 
-/// The margin, in money a match, or under [`Aim::Commission`] as a share of the fares.
+/// The margin, in money a match, or under either commission as a share of the fares.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

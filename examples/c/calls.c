@@ -234,6 +234,12 @@ static void settings_of_any_size(void) {
   GIVES(RAIL_UNSUPPORTED, pricing_create(memory, bytes, &market, &grown.now, &pricing));
   grown.later = 1;
   GIVES(SETTINGS_SIZE, pricing_create(memory, bytes, &market, &grown.now, &pricing));
+  grown.later = 0;
+  const size_t impossible[] = {8, 12, 13, offsetof(PricingSettings, hold) + 1, 4100, SIZE_MAX};
+  for (size_t place = 0; place < sizeof impossible / sizeof *impossible; place++) {
+    grown.now.size = impossible[place];
+    GIVES(SETTINGS_SIZE, pricing_create(memory, bytes, &market, &grown.now, &pricing));
+  }
   // A program that knew no hold would have ended its settings here.
   grown.now.size = offsetof(PricingSettings, hold);
   GIVES(OK, pricing_create(memory, bytes, &market, &grown.now, &pricing));
@@ -295,6 +301,88 @@ static void a_day_and_alarms(void) {
   assert(alarms == (PRICING_ALARM_BOOKS_DOUBTFUL | PRICING_ALARM_AIM_OUT_OF_REACH));
   GIVES(NULL_POINTER, pricing_alarms(pricing, NULL));
 }
+
+static uint32_t alarms_of(const PricingMarket *market, const PricingSettings *settings) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  Pricing *pricing;
+  uint32_t alarms;
+  GIVES(OK, pricing_create(memory, sizeof memory, market, settings, &pricing));
+  GIVES(OK, pricing_alarms(pricing, &alarms));
+  return alarms;
+}
+
+static void what_is_ignored_raises_an_alarm(void) {
+  PricingMarket market = pairs(1);
+  PricingSettings settings = {.size = sizeof settings, .rails = (PricingRails[2]){{.max_change = 1}}};
+  assert(alarms_of(&market, &settings) == PRICING_ALARM_SETTING_IGNORED);
+  settings.rail_count = 2;
+  assert(alarms_of(&market, &settings) == 0);
+  side[0].has_start_price = false;
+  assert(alarms_of(&market, NULL) == PRICING_ALARM_SETTING_IGNORED);
+}
+
+static void a_contract_a_limit_and_an_event(void) {
+  static _Alignas(PRICING_ALIGN) char memory[PRICING_SMALL_BYTES];
+  PricingMarket market = pairs(1);
+  Pricing *pricing;
+  PricingQuote quotes[2];
+  PricingMargin margin;
+  float amounts[PRICING_PARTS];
+  uint64_t ticket;
+  GIVES(OK, pricing_create(memory, sizeof memory, &market, &(PricingSettings){sizeof(PricingSettings), .period = 168}, &pricing));
+  GIVES(SETTING, pricing_set_time(pricing, 168));
+  GIVES(OK, pricing_set_time(pricing, 100));
+  GIVES(OK, pricing_aim_at_fixed_commission(pricing, 0.25f));
+  GIVES(OK, pricing_margin(pricing, &margin));
+  assert(margin.aim == PRICING_AIM_FIXED_COMMISSION && margin.aimed == 0.25f);
+
+  GIVES(OK, pricing_expect(pricing, 0, 3, 0, 60, &ticket));
+  GIVES(NARROWED_RANGE, pricing_set_range(pricing, 0, 0, 3));
+  GIVES(OK, pricing_set_range(pricing, 0, 0, 1.25f));
+  GIVES(OK, pricing_poll(pricing, quotes, 2));
+  GIVES(OK, pricing_explain(pricing, 0, amounts, PRICING_PARTS));
+  assert(quotes[0].price == 1.25f && quotes[1].price == 0.75f * 1.25f);
+  assert(amounts[PRICING_PART_EVENT] > 0.25f && amounts[PRICING_PART_LIMIT] < 0);
+
+  for (uint32_t lasts = 1; lasts <= 3; lasts++) GIVES(OK, pricing_expect(pricing, 1, 2, 500, lasts, NULL));
+  GIVES(TOO_MANY_EVENTS, pricing_expect(pricing, 1, 2, 500, 4, NULL));
+  GIVES(OK, pricing_withdraw(pricing, 0, ticket));
+  GIVES(NOT_EXPECTED, pricing_withdraw(pricing, 0, ticket));
+}
+
+// Plays a slot under a margin on a ring of zones, and saves it, within so many bytes each.
+static void a_ring(size_t zones, size_t reach, size_t bytes, size_t snapshot_bytes) {
+  static PricingQueue queues[512];
+  static PricingLink ring[4096];
+  static uint32_t arrivals[1024], matched[4096];
+  for (size_t link = 0; link < zones * reach; link++) {
+    size_t zone = link / reach;
+    queues[zone] = (PricingQueue){.highest = 2};
+    ring[link] = (PricingLink){(uint32_t)zone, (uint32_t)((zone + link % reach) % zones)};
+    arrivals[zone] = arrivals[zones + zone] = 1;
+  }
+  PricingMarket market = {queues, zones, queues, zones, ring, zones * reach, .has_counts = true};
+  void *memory = malloc(bytes), *snapshot = malloc(snapshot_bytes);
+  Pricing *pricing;
+  GIVES(OK, pricing_create(memory, bytes, &market, NULL, &pricing));
+  GIVES(OK, pricing_aim_at_margin(pricing, 0.5f));
+  GIVES(OK, pricing_step(pricing, arrivals, 2 * zones, matched, zones * reach, NULL));
+  GIVES(OK, pricing_save(pricing, snapshot, snapshot_bytes, &snapshot_bytes));
+  GIVES(OK, pricing_restore(pricing, snapshot, snapshot_bytes));
+  free(memory);
+  free(snapshot);
+}
+
+static void every_size(void) {
+  a_ring(4, 4, PRICING_SMALL_BYTES, PRICING_SMALL_BYTES);
+  a_ring(16, 8, PRICING_MEDIUM_BYTES, PRICING_MEDIUM_BYTES);
+  a_ring(64, 8, PRICING_LARGE_BYTES, PRICING_LARGE_BYTES);
+  size_t bytes, snapshot_bytes;
+  GIVES(TOO_LARGE, pricing_sizes(1025, 4096, &bytes, &snapshot_bytes));
+  GIVES(OK, pricing_sizes(1024, 4096, &bytes, &snapshot_bytes));
+  assert(pricing_bytes(1024, 4096) == 0);
+  a_ring(512, 8, bytes, snapshot_bytes);
+}
 #endif
 
 int main(void) {
@@ -321,6 +409,9 @@ int main(void) {
 #endif
 #if RELEASE >= 5
   a_day_and_alarms();
+  what_is_ignored_raises_an_alarm();
+  a_contract_a_limit_and_an_event();
+  every_size();
 #endif
   assert(strcmp(pricing_message(PRICING_CODE_NULL_POINTER), "a pointer is null") == 0);
   assert(strcmp(pricing_message(-1), "unknown code") == 0);

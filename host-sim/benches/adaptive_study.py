@@ -2,6 +2,7 @@
 
 Usage: adaptive_study.py cities | field [MARKET...] | field-random [FIRST LAST] | memory [MARKET...]
     | memory-random [FIRST LAST] | terms [FIRST LAST] | tidy | random [FIRST LAST] | growth
+    | contract [MARKET:SHARE...] | events | week MARKET
 Needs `cargo build --release`.
 """
 
@@ -63,6 +64,58 @@ def cities() -> None:
             unit = today["money"]["mean"]
             shown = (f"{who} {gain['mean'] / unit:+.2%} ± {gain['ci95'] / unit:.2%}" for who, gain in gains.items())
             print(f"{name:35}", ", ".join(shown))
+
+
+def contract(*entries: str) -> None:
+    """Money over today's prices, where each trip pays a fixed share of its fare."""
+    for entry in entries or ("metro:0.25", "town:0.3889"):
+        market, _, share = entry.partition(":")
+        *others, today = results(market, "adaptive,surge,fixed", 8, "--fixed-commission", share, "--seed", 7741)
+        shown = (f"{result['policy']} {result['money']['mean'] / today['money']['mean']:.3f}" for result in others)
+        print(f"{Path(market).stem:16}", ", ".join(shown))
+
+
+def singly(text: str) -> list[dict[str, Any]]:
+    """Forty runs, each by itself, so that two markets can be compared run against run."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "market.toml"
+        path.write_text(text)
+        return [results(path, "adaptive", 1, "--seed", seed)[0] for seed in range(7000, 7040)]
+
+
+def interval(values: list[float]) -> str:
+    return f"{statistics.mean(values):+.2%} ± {2.02 * statistics.stdev(values) / math.sqrt(len(values)):.2%}"
+
+
+def money_gains(ours: list[dict[str, Any]], theirs: list[dict[str, Any]]) -> list[float]:
+    return [own["money"]["mean"] / other["money"]["mean"] - 1 for own, other in zip(ours, theirs, strict=True)]
+
+
+def events() -> None:
+    """What it is worth to be told of concerts' events, and what a false warning of each kind costs."""
+    concerts = host_sim("markets", "concerts")
+    told, untold = singly(concerts), singly(concerts.replace('"truth"', '"nothing"'))
+    lost = [own["gave_up"] / other["gave_up"] - 1 for own, other in zip(told, untold, strict=True)]
+    print(f"told: money {interval(money_gains(told, untold))}, riders lost {interval(lost)}")
+    days, calm = 4, concerts.partition("[[events]]")[0].replace('"14d"', '"4d"')
+    usual = singly(calm)
+    for start, length, factors in (
+        ("22h", "1h", "centre = 3"),
+        ("15h", "4h", "centre = 1.4, north = 1.4, east = 1.4, harbour = 1.4, inner = 0.8, outer = 0.8"),
+        ("17h", "90m", "harbour = 6"),
+    ):
+        warning = f'start = "3d {start}"\nlength = "{length}"\nfactors = {{}}\ntold = {{ factors = {{ {factors} }} }}'
+        gains = money_gains(singly(f"{calm}[[events]]\n{warning}"), usual)
+        print(f"false, of {factors}: {interval([days * gain for gain in gains])} of a day's money")
+
+
+def week(market: str) -> None:
+    """A period of a week against one of a day, on a market file that has the latter and a log."""
+    daily = Path(market).read_text().replace('file = "', f'file = "{Path(market).resolve().parent}/')
+    weekly = re.sub(r"profile = \[(.*)\]", lambda found: f"profile = [{', '.join([found[1]] * 7)}]", daily)
+    for hold in ("hold = 1\n", "hold = 60\n"):
+        gains = money_gains(singly(hold + weekly.replace('"24h"', '"7d"')), singly(hold + daily))
+        print(f"{hold.strip()}: money {interval(gains)}")
 
 
 def field(*markets: str) -> None:
@@ -134,7 +187,7 @@ def terms(first: str | int = FRESH_FIELD_SEEDS[0], last: str | int = FRESH_FIELD
 
 def tidy() -> None:
     for market in json.loads(host_sim("markets", "--json"))["markets"]:
-        if market["name"] in ("metro", *FIELD, *MEMORY):
+        if market["name"] in ("metro", "concerts", *FIELD, *MEMORY):
             continue
         adaptive, told = (result["cost"] for result in results(market["name"], "adaptive,told", 20))
         print(f"{market['name']:15} {adaptive['mean']:12,.0f} ± {adaptive['ci95']:<8,.0f} told {told['mean']:,.0f}")
@@ -176,6 +229,9 @@ if __name__ == "__main__":
         "tidy": tidy,
         "random": random_markets,
         "growth": growth,
+        "contract": contract,
+        "events": events,
+        "week": week,
     }
     if len(sys.argv) < 2 or sys.argv[1] not in studies:
         sys.exit(__doc__)

@@ -197,7 +197,7 @@ pub fn railed_spec() -> impl Strategy<Value = Spec> {
             side.always_open = dice.bool();
             side.max_change = dice.bool().then(|| reach + side.price_step.unwrap_or(0.0));
         }
-        spec.period = dice.bool().then(|| dice.u32(1..400));
+        spec.period = dice.bool().then(|| if dice.bool() { 168 } else { dice.u32(1..400) });
         spec
     })
 }

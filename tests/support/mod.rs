@@ -1,9 +1,11 @@
 pub mod city;
+#[cfg(feature = "simulator")]
 pub mod cli;
 pub mod district;
 pub mod markets;
 pub mod rails;
 
+use controller::{Controller, Persist};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Seeded, so that a failure repeats. Set PROPTEST_RNG_SEED to look further.
@@ -18,6 +20,15 @@ pub fn cases(count: u32) -> Config {
         config.rng_seed = RngSeed::Fixed(1);
     }
     config
+}
+
+pub fn snapshot<P: Persist<Q, L>, const Q: usize, const L: usize>(
+    controller: &Controller<P, Q, L>,
+) -> Vec<u8> {
+    let mut bytes = vec![0; Controller::<P, Q, L>::SNAPSHOT_BYTES];
+    let used = controller.save(&mut bytes).unwrap();
+    bytes.truncate(used);
+    bytes
 }
 
 /// A large count is drawn from the normal distribution.

@@ -1,13 +1,16 @@
 //! Checks the rails from outside, by the quotes that were on show when each slot ended.
 
-use controller::{Control, Controller, Policy};
+use controller::{Aim, Control, Controller, Policy};
 
 use super::markets::{L, Q, Spec};
 
+#[derive(Clone)]
 pub struct RailsWatch {
     /// By queue: the last open price, and whether the policy had the queue closed.
     last_open: Vec<Option<f32>>,
     was_shut: Vec<bool>,
+    /// As an operator has last set them.
+    pub ranges: Vec<[f32; 2]>,
 }
 
 impl RailsWatch {
@@ -15,6 +18,7 @@ impl RailsWatch {
         Self {
             last_open: spec.queues.iter().map(|side| side.start_price).collect(),
             was_shut: vec![false; spec.queues.len()],
+            ranges: spec.queues.iter().map(|side| [side.lowest, side.highest]).collect(),
         }
     }
 
@@ -22,22 +26,30 @@ impl RailsWatch {
     pub fn check<P: Policy<Q, L>>(&self, spec: &Spec, controller: &Controller<P, Q, L>) -> Self {
         let slot = controller.status().slot;
         let is_held = !slot.is_multiple_of(spec.hold.into());
-        let mut next = Self { last_open: self.last_open.clone(), was_shut: self.was_shut.clone() };
+        // There the servers' ranges and pins move fares too. `contract.rs` checks those rails.
+        let is_shared = matches!(controller.status().aim, Aim::FixedCommission(_));
+        let mut next = self.clone();
         for (queue, (side, id)) in spec.queues.iter().zip(spec.ids()).enumerate() {
             let status = controller.queue_status(id).unwrap();
             let (price, closed) = (status.quote.price, status.quote.closed);
+            let [lowest, highest] = self.ranges[queue];
+            assert!((lowest..=highest).contains(&price), "{id} at {price} in slot {slot}");
             let has_room = status.cap.is_none_or(|cap| status.waiting < cap);
             if status.control == Control::Policy && has_room {
                 assert!(!(closed && side.always_open), "{id} is closed in slot {slot}");
                 assert!(
-                    !is_held || closed == self.was_shut[queue],
+                    !is_held || is_shared || closed == self.was_shut[queue],
                     "{id} opens or closes in {slot}"
                 );
                 next.was_shut[queue] = closed;
-                if let Some(last) = self.last_open[queue].filter(|_| !closed) {
+                if let Some(last) = self.last_open[queue].filter(|_| !closed && !is_shared) {
+                    // A narrowed range moves a price at once, to the nearest step within it.
+                    let is_forced = !(lowest..=highest).contains(&last);
+                    let last = last.clamp(lowest, highest);
                     let change = (f64::from(price) - f64::from(last)).abs();
                     // A start price need not be on a step, and a step's multiple is rounded to `f32`.
-                    let (step, is_first) = (side.price_step, Some(last) == side.start_price);
+                    let (step, is_first) =
+                        (side.price_step, is_forced || Some(last) == side.start_price);
                     let rounding = step.map_or(0.0, |_| 2e-7 * last.abs().max(price.abs()));
                     let most = match (is_held, side.max_change) {
                         (true, _) => step.filter(|_| is_first).unwrap_or(0.0),

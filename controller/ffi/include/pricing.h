@@ -26,14 +26,14 @@
 
 #define PRICING_THRESHOLD 2
 
-#define PRICING_PARTS 12
+#define PRICING_PARTS 15
 
 // A controller's memory must be aligned to this many bytes.
 #define PRICING_ALIGN 8
 
-// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These
-// three never grow, so a later feature may need more, as the snapshot of 8 queues with a period does.
-// `pricing_sizes` says what this library needs.
+// The bytes for a controller, or for its snapshot, with up to 8 queues and 16 links. These three
+// never grow, so what does not fit gives `PRICING_CODE_SHORT_BUFFER`, as may the snapshot of 8 queues
+// with a period, an event or a narrowed range. `pricing_sizes` says what this library needs.
 #define PRICING_SMALL_BYTES 4096
 
 // The same, with up to 32 queues and 128 links.
@@ -86,6 +86,9 @@ enum PricingCode
   PRICING_CODE_QUEUE_MOVED = 35,
   PRICING_CODE_SETTINGS_SIZE = 36,
   PRICING_CODE_TRIPS = 37,
+  PRICING_CODE_TOO_MANY_EVENTS = 38,
+  PRICING_CODE_NOT_EXPECTED = 39,
+  PRICING_CODE_NARROWED_RANGE = 40,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -141,6 +144,7 @@ enum PricingAim
   PRICING_AIM_MARGIN = 1,
   PRICING_AIM_COMMISSION = 2,
   PRICING_AIM_BEST_MARGIN = 3,
+  PRICING_AIM_FIXED_COMMISSION = 4,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -163,8 +167,11 @@ enum PricingAlarm
   // `pricing_observe` has long been told of customers who wait beside idle servers whom they are
   // linked to.
   PRICING_ALARM_CUSTOMERS_STRANDED = 4,
-  // The price ranges and the pins keep the margin from its aim.
+  // The price ranges and the pins keep the margin from its aim, or leave a fixed commission no fare.
   PRICING_ALARM_AIM_OUT_OF_REACH = 8,
+  // The controller was created with `rails` but no `rail_count`, or with a `start_price` but no
+  // `has_start_price`. It runs without them, until it is created again.
+  PRICING_ALARM_SETTING_IGNORED = 1073741824,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -192,6 +199,9 @@ enum PricingPart
   PRICING_PART_STEP = 9,
   PRICING_PART_OPERATOR = 10,
   PRICING_PART_DAY = 11,
+  PRICING_PART_EVENT = 12,
+  PRICING_PART_LIMIT = 13,
+  PRICING_PART_FARES = 14,
 };
 #ifndef __cplusplus
 #if __STDC_VERSION__ >= 202311L
@@ -283,7 +293,8 @@ typedef struct PricingQueue {
   float price_step;
   // The queue closes at this length. 0 is no cap.
   uint32_t max_queue;
-  // Where learning starts, if `has_start_price`.
+  // Where learning starts, if `has_start_price`. Without that it is ignored, and if it is not 0 it
+  // raises `PRICING_ALARM_SETTING_IGNORED`.
   float start_price;
   bool has_start_price;
 } PricingQueue;
@@ -320,9 +331,11 @@ typedef struct PricingRails {
 // All that a market's description leaves out. Fields left zero take their defaults, and later
 // releases add fields at the end.
 typedef struct PricingSettings {
-  // `sizeof(PricingSettings)`, which tells the library what fields the program knows.
+  // `sizeof(PricingSettings)`, which tells the library what fields the program knows. It must reach
+  // at least to `policy`, and be a multiple of 4 and at most 4,096.
   size_t size;
-  // One for each queue, customers first, or none.
+  // One for each queue, customers first, or none. With a `rail_count` of 0 they are ignored, which
+  // raises `PRICING_ALARM_SETTING_IGNORED`.
   const struct PricingRails *rails;
   size_t rail_count;
   // A snapshot of another market. What was learned of each queue that remains is carried over,
@@ -345,7 +358,8 @@ typedef struct PricingSettings {
   uint32_t reserved;
   uint32_t spare;
   // The slots after which the market repeats, such as 1,440 for a day of minutes. Under a margin,
-  // the adaptive policy then learns the usual shortage by the time of day.
+  // the adaptive policy then learns the usual shortage by the time of day. A multiple of 168, such as
+  // 10,080, is a week that begins on Monday.
   uint32_t period;
 } PricingSettings;
 
@@ -367,7 +381,8 @@ typedef struct PricingMargin {
 
 // More of a market's description. Fields left zero take their defaults.
 typedef struct PricingTerms {
-  // One for each queue, customers first. It may be null if `rail_count` is 0.
+  // One for each queue, customers first. With a `rail_count` of 0 it should be null. Otherwise it is
+  // ignored, which raises `PRICING_ALARM_SETTING_IGNORED`.
   const struct PricingRails *rails;
   size_t rail_count;
   // Prices change only in slots whose number is a multiple of this.
@@ -394,6 +409,23 @@ PricingCode pricing_served(struct Pricing *pricing,
 
 // Writes what those calls have come to.
 PricingCode pricing_books(const struct Pricing *pricing, struct PricingBooks *books);
+
+// Says that a queue's arrivals will be `factor` times the usual, for the `lasts` slots that begin in
+// `starts_in` slots. Four events can stand at once, and calls with the same first slot and length are
+// one event. Unless it is null, `ticket` gets the number that withdraws it.
+PricingCode pricing_expect(struct Pricing *pricing,
+                           size_t queue,
+                           float factor,
+                           uint32_t starts_in,
+                           uint32_t lasts,
+                           uint64_t *ticket);
+
+// Takes back what `pricing_expect` was told of this queue, before the event or during it.
+PricingCode pricing_withdraw(struct Pricing *pricing, size_t queue, uint64_t ticket);
+
+// Says that this slot lies so many `slots` into the period. Call it at the start, and when the
+// clocks change.
+PricingCode pricing_set_time(struct Pricing *pricing, uint32_t slots);
 
 // Writes this slot's quotes.
 PricingCode pricing_poll(const struct Pricing *pricing, struct PricingQuote *quotes, size_t queues);
@@ -443,6 +475,13 @@ PricingCode pricing_close(struct Pricing *pricing, size_t queue);
 
 // Hands a pinned or closed queue back to the policy.
 PricingCode pricing_release(struct Pricing *pricing, size_t queue);
+
+// Narrows a queue's range in the very next quote, whatever a hold, a `max_change` or a pin would give.
+// The range that it was created with restores it. Margin that was given up meanwhile is not won back.
+PricingCode pricing_set_range(struct Pricing *pricing,
+                              size_t queue,
+                              float lowest,
+                              float highest);
 
 // Changes a queue's cap. 0 lifts it.
 PricingCode pricing_set_max_queue(struct Pricing *pricing, size_t queue, uint32_t length);
@@ -510,11 +549,13 @@ PricingCode pricing_explain(const struct Pricing *pricing,
                             float *amounts,
                             size_t parts);
 
-// The one of the three sizes above that holds this market. 0 if the market is too large.
+// The one of the three sizes above that holds this market. It is 0 if none does, and then
+// `pricing_sizes` says how much to allocate.
 size_t pricing_bytes(size_t queues, size_t links);
 
 // Writes the bytes that this library needs, with all of its features, for a controller of this
-// market and for its snapshot. They may differ from release to release.
+// market and for its snapshot. They may differ from release to release. A market may have up to
+// 1,024 queues and 4,096 links.
 PricingCode pricing_sizes(size_t queues,
                           size_t links,
                           size_t *memory_bytes,
@@ -525,6 +566,11 @@ PricingCode pricing_aim_at_margin(struct Pricing *pricing, float margin);
 
 // The same, with the margin as a share of the fares, from 0 to under 1.
 PricingCode pricing_aim_at_commission(struct Pricing *pricing, float share);
+
+// Says that each trip pays its own fare less this share. The policy chooses the fares alone. A server's
+// quote is the pay that it can expect, and its range limits its customers' fares.
+PricingCode pricing_aim_at_fixed_commission(struct Pricing *pricing,
+                                            float share);
 
 // Makes it try margins within a range, each for `trial` slots, and move to the one that earns most.
 PricingCode pricing_aim_at_best_margin(struct Pricing *pricing,

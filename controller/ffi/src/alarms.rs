@@ -16,16 +16,23 @@ pub enum PricingAlarm {
     /// `pricing_observe` has long been told of customers who wait beside idle servers whom they are
     /// linked to.
     CustomersStranded = 4,
-    /// The price ranges and the pins keep the margin from its aim.
+    /// The price ranges and the pins keep the margin from its aim, or leave a fixed commission no fare.
     AimOutOfReach = 8,
+    /// The controller was created with `rails` but no `rail_count`, or with a `start_price` but no
+    /// `has_start_price`. It runs without them, until it is created again.
+    SettingIgnored = 1073741824,
 }
 
 /// Writes the `PricingAlarm` bits of the alarms that stand now. It is 0 in a healthy market.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_alarms(pricing: *const Pricing, alarms: *mut u32) -> PricingCode {
     unsafe {
-        read(pricing, |_, kernel| {
-            output(alarms, kernel.status().alarms.iter().map(|alarm| 1 << alarm as u32).sum())
+        read(pricing, |header, kernel| {
+            let bits: u32 = kernel.status().alarms.iter().map(|alarm| 1 << alarm as u32).sum();
+            output(
+                alarms,
+                bits | if header.has_ignored() { PricingAlarm::SettingIgnored as u32 } else { 0 },
+            )
         })
     }
 }

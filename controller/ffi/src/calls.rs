@@ -202,6 +202,18 @@ pub unsafe extern "C" fn pricing_release(pricing: *mut Pricing, queue: usize) ->
     }
 }
 
+/// Narrows a queue's range in the very next quote, whatever a hold, a `max_change` or a pin would give.
+/// The range that it was created with restores it. Margin that was given up meanwhile is not won back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_set_range(
+    pricing: *mut Pricing,
+    queue: usize,
+    lowest: f32,
+    highest: f32,
+) -> PricingCode {
+    unsafe { change(pricing, |header, kernel| kernel.set_range(header.id(queue), lowest, highest)) }
+}
+
 /// Changes a queue's cap. 0 lifts it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pricing_set_max_queue(

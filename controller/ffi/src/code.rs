@@ -46,6 +46,9 @@ pub enum PricingCode {
     QueueMoved = 35,
     SettingsSize = 36,
     Trips = 37,
+    TooManyEvents = 38,
+    NotExpected = 39,
+    NarrowedRange = 40,
 }
 
 impl From<Error> for PricingCode {
@@ -83,6 +86,9 @@ impl From<Error> for PricingCode {
             Error::RepeatedId(_) => Self::RepeatedId,
             Error::QueueMoved(_) => Self::QueueMoved,
             Error::Trips { .. } => Self::Trips,
+            Error::TooManyEvents => Self::TooManyEvents,
+            Error::NotExpected(_) => Self::NotExpected,
+            Error::NarrowedRange(_) => Self::NarrowedRange,
             _ => Self::Setting,
         }
     }
@@ -97,7 +103,7 @@ pub(crate) fn coded(body: impl FnOnce() -> Result<(), PricingCode>) -> PricingCo
 #[unsafe(no_mangle)]
 pub extern "C" fn pricing_message(code: i32) -> *const c_char {
     // In the order of the codes.
-    const MESSAGES: [&CStr; PricingCode::Trips as usize + 1] = [
+    const MESSAGES: [&CStr; PricingCode::NarrowedRange as usize + 1] = [
         c"no error",
         c"a pointer is null",
         c"a pointer is not aligned for its type",
@@ -105,7 +111,7 @@ pub extern "C" fn pricing_message(code: i32) -> *const c_char {
         c"the memory holds no controller",
         c"an array's length is not the market's",
         c"a market needs at least one customer type and one server type",
-        c"a market may have at most 128 queues and 512 links",
+        c"a market may have at most 1,024 queues and 4,096 links",
         c"the market has no such queue",
         c"the market has no such link",
         c"a link repeats an earlier one",
@@ -134,8 +140,11 @@ pub extern "C" fn pricing_message(code: i32) -> *const c_char {
         c"a posted price must be within 1e12 of zero",
         c"two queues have the same id",
         c"the snapshot has a queue's id at another place",
-        c"the settings' size is not set, or they hold a setting from a later release",
-        c"trips need a server queue, finite sums, no negative pickup, and a count if they have money",
+        c"the settings' size is not set or is impossible, or they hold a setting from a later release",
+        c"trips need a server queue, finite sums, no negative pickup, and a count if they have a pickup",
+        c"four events stand already",
+        c"the queue expects no such event",
+        c"a narrowed range must lie within the queue's own, lowest first, and hold a multiple of any price step",
     ];
     MESSAGES.get(code as usize).copied().unwrap_or(c"unknown code").as_ptr()
 }

@@ -1,15 +1,16 @@
 //! Sets a controller up in the caller's memory.
 
 use core::ffi::c_void;
+use core::ops::RangeInclusive;
 use core::{mem, ptr};
 
 use controller::{
-    Adaptive, ArrivalKind, Builder, Controller, Error, Link, MAX_QUEUES, Paper, PaperSettings,
-    Persist, Queue, at_capacity,
+    Adaptive, AdaptiveController, ArrivalKind, Builder, Controller, Error, Link, Paper,
+    PaperSettings, Persist, Queue,
 };
 
 use crate::code::{PricingCode, coded};
-use crate::handle::{MOST_LINKS, Pricing, pricing_bytes};
+use crate::handle::{Pricing, at_size, check_size};
 use crate::pointers::{check, input, optional, output};
 use crate::types::{PricingMarket, PricingRails, is_given};
 
@@ -25,9 +26,11 @@ pub const PRICING_THRESHOLD: u32 = 2;
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct PricingSettings {
-    /// `sizeof(PricingSettings)`, which tells the library what fields the program knows.
+    /// `sizeof(PricingSettings)`, which tells the library what fields the program knows. It must reach
+    /// at least to `policy`, and be a multiple of 4 and at most 4,096.
     pub size: usize,
-    /// One for each queue, customers first, or none.
+    /// One for each queue, customers first, or none. With a `rail_count` of 0 they are ignored, which
+    /// raises `PRICING_ALARM_SETTING_IGNORED`.
     pub rails: *const PricingRails,
     pub rail_count: usize,
     /// A snapshot of another market. What was learned of each queue that remains is carried over,
@@ -50,12 +53,16 @@ pub struct PricingSettings {
     pub reserved: u32,
     pub spare: u32,
     /// The slots after which the market repeats, such as 1,440 for a day of minutes. Under a margin,
-    /// the adaptive policy then learns the usual shortage by the time of day.
+    /// the adaptive policy then learns the usual shortage by the time of day. A multiple of 168, such as
+    /// 10,080, is a week that begins on Monday.
     pub period: u32,
 }
 
 // SAFETY: null pointers and zeros are valid in every field.
 pub(crate) const DEFAULTS: PricingSettings = unsafe { mem::zeroed() };
+
+/// The sizes that settings may have: from the end of their last pointer's count, to far past any release's.
+const SIZES: RangeInclusive<usize> = mem::offset_of!(PricingSettings, policy)..=4096;
 
 /// Reads settings of any release's size. Fields that this library lacks must be zero.
 unsafe fn settings_at(given: *const PricingSettings) -> Result<PricingSettings, PricingCode> {
@@ -64,12 +71,16 @@ unsafe fn settings_at(given: *const PricingSettings) -> Result<PricingSettings, 
         check(given, 1)?;
         // SAFETY: the caller vouches for as many bytes as the first field says.
         unsafe {
-            let bytes = input(given.cast::<u8>(), given.cast::<usize>().read())?;
+            let size = given.cast::<usize>().read();
+            if !SIZES.contains(&size) || !size.is_multiple_of(size_of::<u32>()) {
+                return Err(PricingCode::SettingsSize);
+            }
+            let bytes = input(given.cast::<u8>(), size)?;
             let (known, later) = bytes.split_at(bytes.len().min(size_of_val(&settings)));
             ptr::copy_nonoverlapping(known.as_ptr(), (&raw mut settings).cast(), known.len());
             let is_unknown =
                 settings.reserved | settings.spare != 0 || later.iter().any(|&byte| byte != 0);
-            if known.len() < size_of::<usize>() || is_unknown {
+            if is_unknown {
                 return Err(PricingCode::SettingsSize);
             }
         }
@@ -94,30 +105,23 @@ impl Site {
         check(self.market, 1)?;
         // SAFETY: checked above.
         let market = unsafe { self.market.read() };
-        let size = (market.customer_count.saturating_add(market.server_count), market.link_count);
-        if pricing_bytes(size.0, size.1) == 0 { Err(PricingCode::TooLarge) } else { Ok(size) }
+        check_size(market.customer_count.saturating_add(market.server_count), market.link_count)
     }
 
     pub(crate) unsafe fn adaptive(self, settings: &PricingSettings) -> Result<(), PricingCode> {
         // SAFETY: the caller vouches for the lengths.
         unsafe {
-            let mut places = [None; MAX_QUEUES];
             let origins = optional(settings.origins, settings.origin_count)?;
-            for (place, &origin) in places.iter_mut().zip(origins) {
-                *place = (origin != PRICING_NEW_QUEUE).then_some(origin as usize);
-            }
-            let places = places.get(..origins.len()).ok_or(PricingCode::WrongLength)?;
             let snapshot = optional(settings.snapshot, settings.snapshot_bytes)?;
             let patience = Some(settings.patience).filter(|&slots| slots > 0);
-            at_capacity!(
+            at_size!(
                 self.size()?,
-                MOST_LINKS,
                 self.place(
                     settings,
                     || patience.into_iter().fold(Adaptive::<Q, L>::new(), Adaptive::patience),
                     |builder, controller| match settings.snapshot.is_null() {
                         true => builder.install(controller),
-                        false => builder.carry_over(controller, snapshot, places),
+                        false => carry_over(builder, controller, snapshot, origins),
                     },
                 )
             )
@@ -131,9 +135,8 @@ impl Site {
         }
         // SAFETY: the caller vouches for the pointers.
         unsafe {
-            at_capacity!(
+            at_size!(
                 self.size()?,
-                MOST_LINKS,
                 self.place(
                     settings,
                     || match settings.policy {
@@ -171,6 +174,11 @@ impl Site {
         if !rails.is_empty() && rails.len() != queue_count {
             return Err(PricingCode::WrongLength);
         }
+        let has_ignored = (rails.is_empty() && !settings.rails.is_null())
+            || customers
+                .iter()
+                .chain(servers)
+                .any(|it| is_given(it.start_price) && !it.has_start_price);
         let (mut queues, mut pairs) = ([Queue::priced(0.0, 0.0); Q], [Link::new(0, 0); L]);
         queues
             .iter_mut()
@@ -195,10 +203,30 @@ impl Site {
 
         // SAFETY: the memory's size and alignment have been checked.
         unsafe {
-            Pricing::write(self.memory.cast(), controller, customers.len(), links.len());
+            Pricing::write(
+                self.memory.cast(),
+                &controller,
+                [customers.len(), links.len()],
+                has_ignored,
+            );
             output(self.created, self.memory.cast())
         }
     }
+}
+
+#[inline(never)]
+fn carry_over<const Q: usize, const L: usize>(
+    builder: &Builder<'_>,
+    controller: &mut AdaptiveController<Q, L>,
+    snapshot: &[u8],
+    origins: &[i32],
+) -> Result<(), Error> {
+    let mut places = [None; Q];
+    for (place, &origin) in places.iter_mut().zip(origins) {
+        *place = (origin != PRICING_NEW_QUEUE).then_some(origin as usize);
+    }
+    // Too many are as wrong as none.
+    builder.carry_over(controller, snapshot, places.get(..origins.len()).unwrap_or_default())
 }
 
 /// Sets a controller up in `memory`, which is as large as `pricing_sizes` says. `settings` may be

@@ -21,10 +21,13 @@ pub enum PricingPart {
     Step = 9,
     Operator = 10,
     Day = 11,
+    Event = 12,
+    Limit = 13,
+    Fares = 14,
 }
 
 #[expect(dead_code, reason = "only C names it")]
-pub const PRICING_PARTS: usize = 12;
+pub const PRICING_PARTS: usize = 15;
 
 /// Writes amounts that add up to a queue's price, each at its `PricingPart`. If there is room for
 /// fewer `parts` than the library has, the last takes in the rest, so they still add up.

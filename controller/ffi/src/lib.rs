@@ -9,6 +9,7 @@
 
 mod alarms;
 mod books;
+mod calendar;
 mod calls;
 mod code;
 mod create;

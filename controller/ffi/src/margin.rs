@@ -13,6 +13,7 @@ pub enum PricingAim {
     Margin = 1,
     Commission = 2,
     BestMargin = 3,
+    FixedCommission = 4,
 }
 
 /// The mean of fare less pay, or under a commission its share of the fares. All zero under profit.
@@ -40,6 +41,7 @@ impl From<Status> for PricingMargin {
                 Aim::Margin(_) => PricingAim::Margin,
                 Aim::Commission(_) => PricingAim::Commission,
                 Aim::BestMargin { .. } => PricingAim::BestMargin,
+                Aim::FixedCommission(_) => PricingAim::FixedCommission,
                 _ => PricingAim::Profit,
             },
             aimed: margin.map_or(0.0, |margin| margin.aimed),
@@ -71,6 +73,16 @@ pub unsafe extern "C" fn pricing_aim_at_commission(
     share: f32,
 ) -> PricingCode {
     unsafe { set_aim(pricing, Aim::Commission(share)) }
+}
+
+/// Says that each trip pays its own fare less this share. The policy chooses the fares alone. A server's
+/// quote is the pay that it can expect, and its range limits its customers' fares.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pricing_aim_at_fixed_commission(
+    pricing: *mut Pricing,
+    share: f32,
+) -> PricingCode {
+    unsafe { set_aim(pricing, Aim::FixedCommission(share)) }
 }
 
 /// Makes it try margins within a range, each for `trial` slots, and move to the one that earns most.

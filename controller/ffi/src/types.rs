@@ -12,7 +12,8 @@ pub struct PricingQueue {
     pub price_step: f32,
     /// The queue closes at this length. 0 is no cap.
     pub max_queue: u32,
-    /// Where learning starts, if `has_start_price`.
+    /// Where learning starts, if `has_start_price`. Without that it is ignored, and if it is not 0 it
+    /// raises `PRICING_ALARM_SETTING_IGNORED`.
     pub start_price: f32,
     pub has_start_price: bool,
 }
@@ -56,7 +57,8 @@ pub struct PricingRails {
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct PricingTerms {
-    /// One for each queue, customers first. It may be null if `rail_count` is 0.
+    /// One for each queue, customers first. With a `rail_count` of 0 it should be null. Otherwise it is
+    /// ignored, which raises `PRICING_ALARM_SETTING_IGNORED`.
     pub rails: *const PricingRails,
     pub rail_count: usize,
     /// Prices change only in slots whose number is a multiple of this.

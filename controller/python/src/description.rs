@@ -12,8 +12,8 @@ use crate::names::Names;
 #[pyclass(frozen, eq, get_all, from_py_object, module = "pricing_kernel")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Queue {
-    lowest: f64,
-    highest: f64,
+    pub(crate) lowest: f64,
+    pub(crate) highest: f64,
     start_price: Option<f64>,
     price_step: Option<f64>,
     max_queue: Option<u32>,
@@ -162,6 +162,8 @@ impl Description {
             | Error::MaxChange(id)
             | Error::TooManyReturns(id)
             | Error::PostedPrice(id)
+            | Error::NotExpected(id)
+            | Error::NarrowedRange(id)
             | Error::Trips { queue: id, .. }
             | Error::Origin(id) => refusal(named(id), Some(self.names.name(id))),
             Error::QueueMoved(id) => {

@@ -1,9 +1,7 @@
 //! Picks a policy and capacities for a market.
 
 use controller::erased::Operated;
-use controller::{
-    Adaptive, Builder, Controller, Error, MAX_LINKS, Paper, PaperSettings, at_capacity,
-};
+use controller::{Adaptive, Builder, Controller, Error, Paper, PaperSettings, at_capacity};
 use pyo3::PyResult;
 
 use crate::description::{Description, Terms};
@@ -30,8 +28,8 @@ pub(crate) fn build(
     if let Some(objection) = objection {
         return Err(refusal(objection, None));
     }
-    let build =
-        at_capacity!((market.queues.len(), market.links.len()), MAX_LINKS, build_at::<Q, L>);
+    let size = (market.queues.len(), market.links.len());
+    let build = at_capacity!(size, [(32, 128), (128, 4096)], build_at::<Q, L>);
     market
         .with_builder(|builder| build(builder, terms, inheritance))
         .map_err(|error| market.explain(error))

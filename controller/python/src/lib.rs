@@ -18,8 +18,4 @@ mod _kernel {
     use crate::errors::{PricingError, SnapshotError};
     #[pymodule_export]
     use crate::market::Controller;
-    #[pymodule_export]
-    use crate::reports::{
-        Estimate, LinkStatus, MarginStatus, QueueStatus, Quote, Search, Served, Status,
-    };
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::{Mutex, PoisonError};
 
 use controller::erased::snapshot_bytes;
-use controller::{Control, Error, Trips};
+use controller::{Control, Error, Ticket, Trips};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyMapping, PyTuple};
 
@@ -23,9 +23,10 @@ const MAX_PRICE: f32 = 1e12;
 ///
 /// `customers` and `servers` map names to queues, and each link is a customer's name and a server's.
 /// `margin` or `commission` is what the platform keeps of each match, and `margin=(7, 28)` with a
-/// `trial` searches for the best. `counts` says whether several parties can join a queue in one
+/// `trial` searches for the best. With `fixed_commission`, each trip pays its own fare less that share.
+/// `counts` says whether several parties can join a queue in one
 /// slot. By default they can under the adaptive policy, and cannot under the paper's. `period` is the
-/// number of slots after which the market repeats, such as 1,440 for a day of minutes.
+/// number of slots after which the market repeats, such as 1,440 for a day of minutes or 10,080 for a week.
 #[pyclass(frozen, module = "pricing_kernel")]
 pub(crate) struct Controller {
     market: Description,
@@ -51,7 +52,7 @@ impl Controller {
 #[pymethods]
 impl Controller {
     #[new]
-    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None, margin=None, commission=None, trial=None, period=None))]
+    #[pyo3(signature = (customers, servers, links, *, holding_cost=0.0, match_value=0.0, hold=1, seed=0, policy="adaptive", counts=None, patience=None, gamma=None, margin=None, commission=None, trial=None, period=None, fixed_commission=None))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         customers: &Bound<'_, PyMapping>,
@@ -69,13 +70,14 @@ impl Controller {
         commission: Option<f32>,
         trial: Option<Bound<'_, PyAny>>,
         period: Option<Bound<'_, PyAny>>,
+        fixed_commission: Option<f32>,
     ) -> PyResult<Self> {
         let patience = patience.map(|slots| whole(&slots, "patience", None)).transpose()?;
         let counts = counts.unwrap_or(policy == "adaptive");
         let terms = Terms {
             holding_cost,
             match_value,
-            aim: aim::read(margin, commission, trial)?,
+            aim: aim::read(margin, [commission, fixed_commission], trial)?,
             hold,
             period: period.map(|slots| whole(&slots, "period", None)).transpose()?,
             seed,
@@ -101,8 +103,7 @@ impl Controller {
 
     /// This slot's quotes, by name.
     fn poll<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let quotes: Vec<Quote> =
-            self.with(|kernel| kernel.poll().iter().map(Quote::from).collect());
+        let quotes: Vec<Quote> = self.with(|kernel| kernel.poll().iter().map(Quote).collect());
         self.market.names.all.iter().zip(quotes).into_py_dict(py)
     }
 
@@ -216,6 +217,43 @@ impl Controller {
         self.set_control(queue, Control::Policy)
     }
 
+    /// Narrows a queue's range in the very next quote, through any hold, `max_change` or pin. An end
+    /// that is left out is the queue's own again.
+    #[pyo3(signature = (queue, lowest=None, highest=None))]
+    fn set_range(&self, queue: &str, lowest: Option<f32>, highest: Option<f32>) -> PyResult<()> {
+        let place = self.market.names.place(queue)?;
+        let (id, own) = (self.market.names.id_at(place), self.market.queues[place]);
+        let ends = (lowest.unwrap_or(own.lowest as f32), highest.unwrap_or(own.highest as f32));
+        self.attempt(|kernel| kernel.set_range(id, ends.0, ends.1))
+    }
+
+    /// Says that a queue's arrivals will be `factor` times the usual, for the `lasts` slots that begin
+    /// in `starts_in` slots. It returns a ticket for `withdraw`.
+    fn expect(
+        &self,
+        queue: &str,
+        factor: f32,
+        starts_in: &Bound<'_, PyAny>,
+        lasts: &Bound<'_, PyAny>,
+    ) -> PyResult<u64> {
+        let (id, starts_in) =
+            (self.market.names.id(queue)?, whole(starts_in, "starts_in", Some(queue))?);
+        let lasts = whole(lasts, "lasts", Some(queue))?;
+        Ok(self.attempt(|kernel| kernel.expect(id, factor, starts_in, lasts))?.0)
+    }
+
+    /// Takes back what `expect` was told of this queue, before the event or during it.
+    fn withdraw(&self, queue: &str, ticket: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (id, ticket) = (self.market.names.id(queue)?, whole(ticket, "ticket", Some(queue))?);
+        self.attempt(|kernel| kernel.withdraw(id, Ticket(ticket)))
+    }
+
+    /// Says that this slot lies so many slots into the period. A week begins on Monday.
+    fn set_time(&self, slots: &Bound<'_, PyAny>) -> PyResult<()> {
+        let slots = whole(slots, "slots", None)?;
+        self.attempt(|kernel| kernel.set_time(slots))
+    }
+
     /// Changes the length at which a queue closes. `None` lifts it.
     fn set_max_queue(&self, queue: &str, length: Option<Bound<'_, PyAny>>) -> PyResult<()> {
         let id = self.market.names.id(queue)?;
@@ -229,14 +267,15 @@ impl Controller {
     }
 
     /// Changes what the policy works toward. With no arguments, that is profit.
-    #[pyo3(signature = (*, margin=None, commission=None, trial=None))]
+    #[pyo3(signature = (*, margin=None, commission=None, trial=None, fixed_commission=None))]
     fn set_aim(
         &self,
         margin: Option<Bound<'_, PyAny>>,
         commission: Option<f32>,
         trial: Option<Bound<'_, PyAny>>,
+        fixed_commission: Option<f32>,
     ) -> PyResult<()> {
-        let aim = aim::read(margin, commission, trial)?.unwrap_or_default();
+        let aim = aim::read(margin, [commission, fixed_commission], trial)?.unwrap_or_default();
         self.attempt(|kernel| kernel.set_aim(aim))
     }
 
@@ -257,13 +296,13 @@ impl Controller {
 
     /// What the controller is doing.
     fn status(&self) -> Status {
-        self.with(|kernel| kernel.status()).into()
+        Status(self.with(|kernel| kernel.status()))
     }
 
     /// One queue's state, and what the policy knows of it.
     fn queue_status(&self, queue: &str) -> PyResult<QueueStatus> {
         let id = self.market.names.id(queue)?;
-        self.attempt(|kernel| kernel.queue_status(id)).map(Into::into)
+        self.attempt(|kernel| kernel.queue_status(id)).map(QueueStatus)
     }
 
     /// What the policy plans for one link.
@@ -273,7 +312,7 @@ impl Controller {
         let place = place.ok_or_else(|| {
             refusal(format!("'{customer}' has no link to '{server}'"), Some(customer))
         })?;
-        self.attempt(|kernel| kernel.link_status(place)).map(Into::into)
+        self.attempt(|kernel| kernel.link_status(place)).map(LinkStatus)
     }
 
     /// The whole state, in the format that Rust and C read too.
@@ -349,7 +388,7 @@ impl Controller {
         format!(
             "<Controller: {} on {}, at slot {}>",
             terms.policy,
-            names.all.join(", "),
+            names.listed(),
             self.with(|kernel| kernel.status().slot)
         )
     }

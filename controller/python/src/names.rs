@@ -7,6 +7,8 @@ use pyo3::prelude::*;
 
 use crate::errors::refusal;
 
+const MOST_LISTED: usize = 20;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     /// Customers first.
@@ -24,10 +26,18 @@ impl Names {
         Ok(())
     }
 
+    /// The names, or of a city the first few.
+    pub(crate) fn listed(&self) -> String {
+        match self.all.split_at_checked(MOST_LISTED).filter(|(_, rest)| !rest.is_empty()) {
+            Some((first, rest)) => format!("{} and {} more", first.join(", "), rest.len()),
+            None => self.all.join(", "),
+        }
+    }
+
     pub(crate) fn place(&self, name: &str) -> PyResult<usize> {
         self.places.get(name).copied().ok_or_else(|| {
             refusal(
-                format!("the market has no queue '{name}'; it has {}", self.all.join(", ")),
+                format!("the market has no queue '{name}'; it has {}", self.listed()),
                 Some(name),
             )
         })

@@ -1,45 +1,26 @@
-//! The kernel's reports as read-only Python objects. The Rust types of the same names explain each field.
+//! Turns the kernel's reports into the classes of `pricing_kernel/_reports.py`.
 
 use controller::{Aim, Alarms, Control, Phase};
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyType};
 
 /// Each field is copied from the kernel's, by way of a function where one is named.
 macro_rules! report {
-    ($(#[$doc:meta])* $name:ident { $($field:ident: $type:ty $(= $convert:expr)?),* }) => {
-        $(#[$doc])*
-        #[pyclass(frozen, eq, get_all, from_py_object, module = "pricing_kernel")]
-        #[derive(Clone, Default, PartialEq)]
-        pub(crate) struct $name {
-            $($field: $type),*
-        }
+    ($name:ident { $($field:ident $(= $convert:expr)?),* }) => {
+        pub(crate) struct $name(pub(crate) controller::$name);
 
-        impl From<controller::$name> for $name {
-            fn from(given: controller::$name) -> Self {
-                Self { $($field: $($convert)?(given.$field)),* }
-            }
-        }
+        impl<'py> IntoPyObject<'py> for $name {
+            type Target = PyDict;
+            type Output = Bound<'py, PyDict>;
+            type Error = PyErr;
 
-        #[pymethods]
-        impl $name {
-            fn __repr__(this: Bound<'_, Self>) -> PyResult<String> {
-                let fields = [$(format!("{}={:?}", stringify!($field), this.getattr(stringify!($field))?)),*];
-                Ok(format!("{}({})", stringify!($name), fields.join(", ")))
-            }
-
-            fn __reduce__(this: Bound<'_, Self>) -> PyResult<(Bound<'_, PyAny>, (Bound<'_, PyDict>,))> {
-                let fields = PyDict::new(this.py());
-                $(fields.set_item(stringify!($field), this.getattr(stringify!($field))?)?;)*
-                Ok((this.get_type().getattr("_unpickle")?, (fields,)))
-            }
-
-            /// A field that an earlier release lacked takes its default.
-            #[classmethod]
-            fn _unpickle(_class: &Bound<'_, PyType>, fields: &Bound<'_, PyDict>) -> PyResult<Self> {
-                let mut report = Self::default();
-                $(if let Some(value) = fields.get_item(stringify!($field))? {
-                    report.$field = value.extract()?;
-                })*
+            fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+                static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+                let class = CLASS.import(py, "pricing_kernel._reports", stringify!($name))?;
+                let report = class.call0()?.cast_into::<PyDict>()?;
+                $(report.set_item(intern!(py, stringify!($field)), $($convert)?(self.0.$field))?;)*
                 Ok(report)
             }
         }
@@ -52,7 +33,7 @@ pub(crate) fn decimal(price: f32) -> f64 {
     if cents as f32 == price { cents } else { price.to_string().parse().unwrap_or(price.into()) }
 }
 
-fn phase(phase: Phase) -> String {
+fn phase(phase: Phase) -> &'static str {
     match phase {
         Phase::Moving => "moving",
         Phase::Drawing => "drawing",
@@ -61,87 +42,54 @@ fn phase(phase: Phase) -> String {
         Phase::Projecting => "projecting",
         _ => "steady",
     }
-    .into()
 }
 
-fn control(control: Control) -> String {
+fn control(control: Control) -> &'static str {
     match control {
         Control::Pinned(_) => "pinned",
         Control::Closed => "closed",
         _ => "policy",
     }
-    .into()
 }
 
-fn aim(aim: Aim) -> String {
+fn aim(aim: Aim) -> &'static str {
     match aim {
         Aim::Margin(_) => "margin",
         Aim::Commission(_) => "commission",
         Aim::BestMargin { .. } => "best_margin",
+        Aim::FixedCommission(_) => "fixed_commission",
         _ => "profit",
     }
-    .into()
 }
 
-fn alarms(alarms: Alarms) -> Vec<String> {
-    alarms.iter().map(|alarm| alarm.name().into()).collect()
+fn alarms(alarms: Alarms) -> Vec<&'static str> {
+    alarms.iter().map(|alarm| alarm.name()).collect()
 }
 
-fn optional<T, U: From<T>>(given: Option<T>) -> Option<U> {
-    given.map(U::from)
+fn optional<T, U>(wrap: fn(T) -> U) -> impl Fn(Option<T>) -> Option<U> {
+    move |given| given.map(wrap)
 }
 
+report! { Quote { price = decimal, closed, steps } }
 report! {
-    /// What one queue shows in this slot. `steps` is the price in whole price steps.
-    Quote { price: f64 = decimal, closed: bool, steps: Option<i32> }
-}
-
-report! {
-    /// The controller as a whole.
     Status {
-        slot: u64, phase: String = phase, iteration: u64, frozen: bool, holding_cost: f64 = decimal,
-        arrived_closed: u64, last_change: Option<u64>, aim: String = aim, margin: Option<MarginStatus> = optional,
-        served: Option<Served> = optional, alarms: Vec<String> = alarms
+        slot, phase = phase, iteration, frozen, holding_cost = decimal, arrived_closed, last_change, aim = aim,
+        margin = optional(MarginStatus), served = optional(Served), alarms = alarms
     }
 }
-
+report! { Served { trips, fare, pay, slots_since } }
+report! { MarginStatus { aimed = decimal, earned, is_out_of_reach, lasting_elasticity, lasting_elasticity_error } }
 report! {
-    /// What `served` has said: the recent trips a slot, their mean fare and pay, and the slots since the last call.
-    Served { trips: f32, fare: f32, pay: f32, slots_since: u32 }
-}
-
-report! {
-    /// The margin, in money a match, or under a commission as a share of the fares.
-    MarginStatus {
-        aimed: f64 = decimal, earned: Option<f32>, is_out_of_reach: bool, lasting_elasticity: Option<f32>,
-        lasting_elasticity_error: Option<f32>
-    }
-}
-
-report! {
-    /// What the adaptive policy has learned of a queue, near one price.
     Estimate {
-        price: f32, rate: f32, rate_error: f32, elasticity: f32, elasticity_error: f32, price_elasticity: f32,
-        price_elasticity_error: f32, delay: f32, dispersion: f32, giving_up: f32, last_change: Option<u64>,
-        returning: f32
+        price, rate, rate_error, elasticity, elasticity_error, price_elasticity, price_elasticity_error, delay,
+        dispersion, giving_up, last_change, returning
     }
 }
-
+report! { Search { lowest, highest, round, samples, samples_needed, nudged } }
 report! {
-    /// The paper's policies' search for a queue's price.
-    Search { lowest: f32, highest: f32, round: u32, samples: u32, samples_needed: u32, nudged: bool }
-}
-
-report! {
-    /// One queue.
     QueueStatus {
-        quote: Quote = Quote::from, control: String = control, waiting: u32, cap: Option<u32>,
-        target_rate: f32, target_price: f32, estimate: Option<Estimate> = optional,
-        search: Option<Search> = optional
+        quote = Quote, control = control, waiting, cap, target_rate, target_price, estimate = optional(Estimate),
+        search = optional(Search)
     }
 }
-
-report! {
-    /// What the policy plans for one link.
-    LinkStatus { flow: f32, probe: f32, toll: f32 }
-}
+report! { LinkStatus { flow, probe, toll } }

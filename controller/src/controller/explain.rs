@@ -3,6 +3,7 @@
 use super::Controller;
 use crate::error::Error;
 use crate::explanation::Explanation;
+use crate::math::Bound;
 use crate::policy::{Policy, Slot};
 use crate::queue::{Control, QueueId};
 use crate::table::Table;
@@ -19,10 +20,16 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             market.control(queue) == Control::Policy && waiting.at(queue) < market.caps.at(queue);
         let today = market.start(queue).map_or(0.0, |start| market.price(queue, start));
         let slot = Slot { market, number: self.slot, waiting, learning: !self.frozen, ended: None };
-        let Some((offer, mut parts)) = self.policy.explain(&slot, queue) else {
-            let [policy, operator] =
-                if is_policys { [quote - today, 0.0] } else { [0.0, quote - today] };
-            return Ok(Explanation { today, policy, operator, ..Explanation::default() });
+        let follows_fares = market.aim.paid_share().is_some() && market.side(queue) == 1;
+        let own = self.policy.explain(&slot, queue).filter(|_| !follows_fares);
+        let Some((offer, mut parts)) = own else {
+            let mut parts = Explanation { today, ..Explanation::default() };
+            *match (is_policys, follows_fares) {
+                (false, _) => &mut parts.operator,
+                (true, true) => &mut parts.fares,
+                (true, false) => &mut parts.policy,
+            } = quote - today;
+            return Ok(parts);
         };
         let offered = market.price(queue, offer);
         let rest = offered - parts.parts().map(|(_, amount)| amount).sum::<f32>();
@@ -33,7 +40,12 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             let may_move = market.lets_prices_move(self.slot);
             let railed = self.board.railed(market, queue, (offered, offer == 0.0), may_move);
             let railed = railed.unwrap_or(market.price(queue, 0.0));
-            (parts.rails, parts.step) = (railed - offered, quote - railed);
+            let [lowest, highest] = market.payable_fares(queue).unwrap_or([railed; 2]);
+            let whole = market.prices.whole_range(queue);
+            let payable = railed.within(lowest, highest).within(whole[0], whole[1]);
+            let limited = market.prices.in_range(queue, payable);
+            (parts.rails, parts.range) = (railed - offered, parts.range + (payable - railed));
+            (parts.limit, parts.step) = (limited - payable, quote - limited);
         } else {
             parts.operator = quote - offered;
         }

@@ -4,9 +4,10 @@ use super::Controller;
 use crate::alarm::{Alarm, Alarms};
 use crate::error::Error;
 use crate::market::NO_CAP;
+use crate::math;
 use crate::policy::Policy;
 use crate::queue::QueueId;
-use crate::status::{LinkStatus, Phase, QueueStatus, Status};
+use crate::status::{Estimate, LinkStatus, Phase, QueueStatus, Status};
 use crate::table::Table;
 
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
@@ -54,6 +55,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             estimate: None,
         };
         self.policy.describe_queue(&self.market, index, &mut status);
+        if let Some(Estimate { last_change, .. }) = &mut status.estimate {
+            // A learner keeps only the low half of the slot's number.
+            *last_change = last_change.and_then(|low| math::latest(self.slot, low as u32));
+        }
         Ok(status)
     }
 

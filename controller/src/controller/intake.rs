@@ -41,7 +41,7 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
     pub(super) fn accept(&mut self, arrivals: &[u32; Q]) -> Result<(), Error> {
         // At least the largest count, and at least 1 for the slot itself.
         let bound = self.market.lanes().fold(1, |bound, queue| bound | arrivals[queue]);
-        if bound <= self.headroom && (bound == 1 || bound <= self.market.most_arrivals) {
+        if bound <= self.headroom && (bound == 1 || self.market.has_counts) {
             self.headroom -= bound;
             return Ok(());
         }
@@ -57,7 +57,7 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
         let slots_left = (u64::MAX - 1).checked_sub(self.slot).ok_or(Error::SlotOverflow)?;
         let mut headroom = slots_left.min(MAX_WAITING.into()) as u32;
         for queue in self.market.queues() {
-            if arrivals[queue] > self.market.most_arrivals {
+            if arrivals[queue] > 1 && !self.market.has_counts {
                 return Err(Error::NotSingle(self.market.id(queue)));
             }
             if arrivals[queue] < self.board.returned[queue] {

@@ -1,5 +1,6 @@
 //! The slot loop: joins a policy, the matcher and the board of quotes.
 
+mod calendar;
 mod explain;
 mod inspect;
 mod intake;
@@ -81,23 +82,11 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.accept(arrivals)?;
         self.stranded[self.market.lanes()].fill(0);
         let waited_before = self.matcher.waiting;
-        let Self { policy, market, matcher, .. } = self;
-        let market = &*market;
-        matcher.clear_matches(market);
-        if policy.steers_matching() {
-            let claim = |link: usize, queue: usize| policy.claim(market, link, queue);
-            matcher.admit(market, arrivals, policy.conduct().is_fair, claim);
-            matcher.settle(market, claim);
-            self.unsettled = true;
-        } else if L == 1 {
-            matcher.pair_off(arrivals);
+        // A host gets a copy that asks for no claims. A chip has no flash to spare for one.
+        if self.policy.steers_matching() || cfg!(target_os = "none") {
+            self.match_arrivals::<true>(arrivals);
         } else {
-            let plain = |_: usize, _: usize| Claim::default();
-            if self.unsettled {
-                self.unsettled = false;
-                matcher.settle(market, plain);
-            }
-            matcher.admit(market, arrivals, policy.conduct().is_fair, plain);
+            self.match_arrivals::<false>(arrivals);
         }
         let arrived_closed = self.note_arrived_closed(arrivals);
         self.end_slot(arrivals, &waited_before, false);
@@ -124,6 +113,26 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.note_arrived_closed(arrivals);
         self.end_slot(arrivals, &waited_before, true);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn match_arrivals<const MAY_STEER: bool>(&mut self, arrivals: &[u32; Q]) {
+        let (policy, market, matcher) = (&self.policy, &self.market, &mut self.matcher);
+        let steers = || MAY_STEER && policy.steers_matching();
+        let claim = |link, queue| {
+            if steers() { policy.claim(market, link, queue) } else { Claim::default() }
+        };
+        matcher.clear_matches(market);
+        if L == 1 && !steers() {
+            return matcher.pair_off(arrivals);
+        }
+        if core::mem::replace(&mut self.unsettled, steers()) && !steers() {
+            matcher.settle(market, claim);
+        }
+        matcher.admit(market, arrivals, policy.conduct().is_fair, claim);
+        if steers() {
+            matcher.settle(market, claim);
+        }
     }
 
     /// Counts and returns the arrivals at queues that parties saw closed.
@@ -172,16 +181,22 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             ended: None,
         };
         self.policy.offer(&slot, &mut self.board.openness);
-        self.board.post(&self.market, &self.matcher.waiting, self.slot);
+        let rate = &|queue| self.policy.rate(queue);
+        self.board.post(&self.market, &self.matcher.waiting, self.slot, rate);
     }
 
     /// Learns and requotes.
     #[inline(always)]
     fn end_slot(&mut self, arrivals: &[u32; Q], waited_before: &[u32; Q], was_observed: bool) {
         self.slot += 1;
-        self.board.end_slot(&self.market, self.slot - 1, self.policy.conduct().rounding);
+        self.board.end_slot(
+            &self.market,
+            (self.slot - 1, waited_before),
+            self.policy.conduct().rounding,
+        );
         if self.slot.is_multiple_of(TURN_SLOTS) {
             self.draw_turns();
+            self.market.calendar.expire(self.slot, 0);
         }
         let slot = Slot {
             market: &self.market,

@@ -39,10 +39,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         if let Some(queue) = lengths.position(|(count, waiting)| count > waiting) {
             return Err(Error::NotWaiting(self.market.id(queue)));
         }
-        let (unseen, mut is_stale) = (self.policy.conduct().unseen_length, false);
-        for (queue, (waiting, &count)) in self.matcher.waiting.iter_mut().zip(counts).enumerate() {
-            is_stale |= *waiting >= unseen.min(self.market.caps.at(queue));
-            *waiting -= count;
+        let mut is_stale = false;
+        for (queue, &count) in (0..Q).zip(counts) {
+            is_stale = is_stale || self.moves_quotes(queue, self.matcher.waiting[queue]);
+            self.matcher.waiting[queue] -= count;
             self.policy.cancel(queue, count);
         }
         if is_stale {
@@ -60,10 +60,19 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         if length > MAX_WAITING {
             return Err(Error::QueueOverflow(queue));
         }
+        let longer = length.max(self.matcher.waiting.at(index));
         self.matcher.waiting.put(index, length);
-        self.unsettled = true;
-        self.refresh();
+        (self.unsettled, self.headroom) = (true, 0);
+        if self.moves_quotes(index, longer) {
+            self.refresh();
+        }
         Ok(())
+    }
+
+    /// Whether a queue of this length can change any quote before the slot ends.
+    #[inline]
+    fn moves_quotes(&self, queue: usize, length: u32) -> bool {
+        length >= self.policy.conduct().unseen_length.min(self.market.caps.at(queue))
     }
 
     /// Passes over slots that went by unseen. Stepping through them with no arrivals would teach
@@ -72,7 +81,9 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// # Errors
     /// [`Error::SlotOverflow`].
     pub fn skip(&mut self, slots: u64) -> Result<(), Error> {
-        self.slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
+        let slot = self.slot.checked_add(slots).ok_or(Error::SlotOverflow)?;
+        self.market.calendar.expire(self.slot, slots);
+        self.slot = slot;
         self.draw_turns();
         self.policy.skip(slots);
         if slots > 0 {
@@ -102,7 +113,31 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             other => other,
         };
         self.market.set_control(index, control);
-        self.market.note_exceptions();
+        self.follow_settings();
+        Ok(())
+    }
+
+    /// Narrows a queue's range in the very next quote, whatever a hold, a `max_change` or a pin would
+    /// give. The range that the queue was built with restores it, and the rails then go on from the last
+    /// price. Nothing that was learned is lost, and what is still owed to the margin when a range widens
+    /// again is forgiven.
+    ///
+    /// # Errors
+    /// [`Error::UnknownQueue`], [`Error::NarrowedRange`], [`Error::RailUnsupported`].
+    pub fn set_range(&mut self, queue: QueueId, lowest: f32, highest: f32) -> Result<(), Error> {
+        let (index, prices) = (self.market.index(queue)?, &mut self.market.prices);
+        if !self.policy.honours_rails() {
+            return Err(Error::RailUnsupported { rail: "set_range" });
+        }
+        let (step, before) = (prices.step.at(index), prices.range(index));
+        let has_a_price = || !step.is_set() || step.counts_between(lowest, highest).is_sorted();
+        if !(prices.allows(index, [lowest, highest]) && lowest <= highest && has_a_price()) {
+            return Err(Error::NarrowedRange(queue));
+        }
+        prices.ranges.put(index, [lowest, highest]);
+        if lowest < before[0] || highest > before[1] {
+            self.policy.forgive();
+        }
         self.follow_settings();
         Ok(())
     }
@@ -161,6 +196,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     }
 
     fn follow_settings(&mut self) {
+        self.market.note_exceptions();
         self.policy.follow_settings(&self.market);
         self.refresh();
     }

@@ -5,6 +5,7 @@ use crate::aim::Aim;
 use crate::builder::{Builder, first_repeat};
 use crate::error::Error;
 use crate::policy::Policy;
+use crate::snapshot;
 
 impl Builder<'_> {
     /// Makes a controller that runs `policy` on this market.
@@ -35,7 +36,9 @@ impl Builder<'_> {
         Ok(())
     }
 
-    pub(super) fn check_for<const Q: usize, const L: usize>(
+    /// The checks of [`install`](Self::install) alone. It serves the simulator, and is no API.
+    #[doc(hidden)]
+    pub fn check_for<const Q: usize, const L: usize>(
         &self,
         policy: &impl Policy<Q, L>,
     ) -> Result<(), Error> {
@@ -54,11 +57,13 @@ pub(super) fn check_aim<const Q: usize, const L: usize>(
     policy: &impl Policy<Q, L>,
 ) -> Result<(), Error> {
     aim.check()?;
-    if matches!(aim, Aim::Profit) || policy.conduct().holds_margins {
-        Ok(())
-    } else {
-        Err(Error::AimUnsupported)
-    }
+    let is_supported = match aim {
+        Aim::Profit => true,
+        // The board does all of it, by overruling the policy.
+        Aim::FixedCommission(_) => policy.honours_rails(),
+        _ => policy.conduct().holds_margins,
+    };
+    if is_supported { Ok(()) } else { Err(Error::AimUnsupported) }
 }
 
 impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
@@ -77,6 +82,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     #[inline(never)]
     pub(super) fn begin(&mut self, builder: &Builder<'_>) {
         self.market.adopt(builder);
+        self.market.fingerprint = snapshot::fingerprint(&|add| builder.identify(add));
         self.matcher.waiting.fill(0);
         self.stranded.fill(0);
         self.board.begin(builder);

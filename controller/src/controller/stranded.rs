@@ -15,9 +15,9 @@ impl<P, const Q: usize, const L: usize> Controller<P, Q, L> {
     pub(super) fn watch_for_stranded(&mut self, arrivals: &[u32; Q]) {
         let waiting = &self.matcher.waiting;
         for queue in self.market.queues_of(0) {
-            let mut servers = self.market.graph.edges(queue).iter();
+            let mut servers = self.market.graph.edges(queue);
             let is_stranded = waiting[queue] > arrivals[queue].saturating_mul(WAIT_SLOTS)
-                && servers.any(|edge| waiting.at(edge.neighbour()) > 0);
+                && servers.any(|edge| waiting.at(edge.neighbour) > 0);
             let slots = if waiting[queue] == 0 { 0 } else { self.stranded[queue] };
             self.stranded[queue] = slots.saturating_add_signed(if is_stranded { 1 } else { -1 });
         }

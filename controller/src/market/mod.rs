@@ -2,18 +2,21 @@
 
 mod graph;
 mod prices;
+mod sharing;
 
 use core::ops::Range;
 
 use crate::aim::Aim;
 use crate::builder::Builder;
+use crate::calendar::Calendar;
 use crate::error::Error;
 use crate::math::{self, Bound};
 use crate::queue::{ArrivalKind, Control, QueueId};
 use crate::table::Table;
-use crate::{MAX_LINKS, MAX_QUEUES};
+use crate::{MAX_CITY_QUEUES, MAX_LINKS};
 pub(crate) use graph::{Edge, Graph};
 pub(crate) use prices::{AJAR, Prices};
+pub(crate) use sharing::LEAST_RATE;
 
 /// The cap of a queue that has none.
 pub(crate) const NO_CAP: u32 = u32::MAX;
@@ -27,17 +30,18 @@ const UNROLLED_CAPACITY: usize = 8;
 /// Queues are numbered from 0, customers first.
 #[derive(Clone, Debug)]
 pub struct Market<const Q: usize, const L: usize> {
-    customers: u8,
-    queues: u8,
-    /// The most that one queue can get in a slot.
-    pub(crate) most_arrivals: u32,
+    customers: u16,
+    queues: u16,
+    /// Whether more than one party can join a queue in a slot.
+    pub(crate) has_counts: bool,
     pub(crate) holding_cost: f32,
     match_value: f32,
     pub(crate) aim: Aim,
     /// The policy moves prices only in slots that are a multiple of this.
     pub(crate) hold: u32,
-    /// The slots after which the market repeats, or 0.
-    pub(crate) period: u32,
+    pub(crate) calendar: Calendar<Q>,
+    /// Of all that a snapshot's market must share with this one.
+    pub(crate) fingerprint: u32,
     pub(crate) mean_width: f32,
     /// The largest size of any price.
     pub(crate) highest_price: f32,
@@ -57,22 +61,25 @@ pub struct Market<const Q: usize, const L: usize> {
     pub(crate) has_rails: bool,
     /// Whether the platform has ever said what it posted.
     pub(crate) has_posts: bool,
-    /// Whether there is a rail, a price step or a post, or any queue is in an operator's hands.
+    /// Whether an operator has narrowed any range.
+    pub(crate) has_limits: bool,
+    /// Whether any quote may be other than its offer, or any price other than its quote.
     pub(crate) has_exceptions: bool,
 }
 
 impl<const Q: usize, const L: usize> Market<Q, L> {
     pub(crate) const EMPTY: Self = {
-        assert!(Q <= MAX_QUEUES && L <= MAX_LINKS, "a capacity is beyond MAX_QUEUES or MAX_LINKS");
+        assert!(Q <= MAX_CITY_QUEUES && L <= MAX_LINKS, "Q or L is beyond its largest capacity");
         Self {
             customers: 0,
             queues: 0,
-            most_arrivals: 0,
+            has_counts: false,
             holding_cost: 0.0,
             match_value: 0.0,
             aim: Aim::Profit,
             hold: 0,
-            period: 0,
+            calendar: Calendar::new(0),
+            fingerprint: 0,
             mean_width: 0.0,
             highest_price: 0.0,
             graph: Graph::EMPTY,
@@ -86,18 +93,19 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
             is_aim_replaced: false,
             has_rails: false,
             has_posts: false,
+            has_limits: false,
             has_exceptions: false,
         }
     };
 
     /// Takes on a description that the builder has checked.
     pub(crate) fn adopt(&mut self, builder: &Builder<'_>) {
-        self.customers = builder.customers.len() as u8;
-        self.queues = self.customers + builder.servers.len() as u8;
-        self.most_arrivals = if builder.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
+        self.customers = builder.customers.len() as u16;
+        self.queues = self.customers + builder.servers.len() as u16;
+        self.has_counts = builder.arrivals != ArrivalKind::Single;
         (self.holding_cost, self.is_cost_replaced) = (builder.holding_cost, false);
         (self.match_value, self.hold) = (builder.match_value, builder.hold);
-        self.period = builder.period.unwrap_or(0);
+        self.calendar = Calendar::new(builder.period.unwrap_or(0));
         (self.aim, self.is_aim_replaced) = (builder.aim.unwrap_or_default(), false);
         (self.has_rails, self.has_posts) = (builder.first_rail().is_some(), false);
         self.graph.connect(builder.customers.len(), builder.links);
@@ -120,10 +128,14 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
 
     #[inline(never)]
     pub(crate) fn note_exceptions(&mut self) {
+        self.has_limits =
+            self.queues().any(|it| self.prices.range(it) != self.prices.whole_range(it));
         let is_exception = |queue: usize| {
             self.control(queue) != Control::Policy || self.prices.step[queue].is_set()
         };
-        self.has_exceptions = self.has_rails || self.has_posts || self.queues().any(is_exception);
+        self.has_exceptions = (self.has_rails | self.has_posts | self.has_limits)
+            || self.aim.paid_share().is_some()
+            || self.queues().any(is_exception);
     }
 
     #[inline]
@@ -136,24 +148,10 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     }
 
     /// Whether `hold` lets the policy move prices in this slot.
-    #[inline(always)]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn lets_prices_move(&self, slot: u64) -> bool {
         self.hold <= 1 || math::remainder(slot, self.hold) == 0
-    }
-
-    /// Gives each word that a snapshot's market must share with this one.
-    pub(crate) fn identify(&self, add: &mut dyn FnMut(u32)) {
-        [self.customers.into(), self.queues.into(), self.most_arrivals]
-            .into_iter()
-            .for_each(&mut *add);
-        for queue in self.queues() {
-            // Adding zero turns -0.0 into 0.0.
-            let [lowest, highest] = self.prices.range(queue);
-            [lowest, highest, self.prices.step[queue].size()]
-                .into_iter()
-                .for_each(|value| add((value + 0.0).to_bits()));
-        }
-        self.links().flatten().for_each(|queue| add(queue as u32));
     }
 
     /// The numbers of the queues.
@@ -250,17 +248,22 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     /// a partner's start price, or else the start price of the first of its own side that has one.
     pub(crate) fn likely_price(&self, queue: usize) -> Option<f32> {
         let start = |queue: usize| Some(self.price(queue, self.start(queue)?));
-        let partner = self.graph.edges(queue).iter().find_map(|edge| start(edge.neighbour()));
+        let partner = self.graph.edges(queue).find_map(|edge| start(edge.neighbour));
         match (partner, self.aim, self.side(queue)) {
             (Some(price), Aim::Margin(margin), _) => Some(price + self.sign(queue) * margin),
-            (Some(pay), Aim::Commission(share), 0) => Some(pay / (1.0 - share)),
-            (Some(fare), Aim::Commission(share), _) => Some(fare * (1.0 - share)),
+            (Some(pay), Aim::Commission(share) | Aim::FixedCommission(share), 0) => {
+                Some(pay / (1.0 - share))
+            }
+            (Some(fare), Aim::Commission(share) | Aim::FixedCommission(share), _) => {
+                Some(fare * (1.0 - share))
+            }
             (.., side) => self.queues_of(side).find_map(start),
         }
     }
 
     /// 0 for a customer, and 1 for a server.
-    #[inline]
+    #[cfg_attr(target_os = "none", inline(never))]
+    #[cfg_attr(not(target_os = "none"), inline)]
     pub(crate) fn side(&self, queue: usize) -> usize {
         usize::from(queue >= self.customers())
     }

@@ -1,33 +1,35 @@
 //! Turns openness into prices and back.
 
 use crate::math::Bound;
-use crate::queue::{Control, Queue, QueueId};
+use crate::queue::{Control, MAX_MONEY, Queue, QueueId};
 use crate::step::Step;
 use crate::table::Table;
 
 /// The openness of a queue that is open at its closing price.
 pub(crate) const AJAR: f32 = 1e-12;
+/// The `max_change` of a queue that has none.
+const ANY_CHANGE: f32 = 1e20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Prices<const Q: usize> {
-    /// The prices at openness 0 and 1.
+    /// The price at openness 0.
     pub(crate) closing: [f32; Q],
-    widest: [f32; Q],
     /// The change in price from openness 0 to 1: negative for a customer.
     pub(crate) span: [f32; Q],
+    /// The lowest price and the highest that may be quoted now. An operator can narrow them.
+    pub(crate) ranges: [[f32; 2]; Q],
     pub(crate) step: [Step; Q],
     /// Whether the closing price is an ordinary price.
     pub(crate) always_open: [bool; Q],
-    /// Zero where a price may change by any amount.
     pub(crate) max_change: [f32; Q],
 }
 
 impl<const Q: usize> Prices<Q> {
     pub(crate) const EMPTY: Self = Self {
-        widest: [0.0; Q],
         closing: [0.0; Q],
         span: [0.0; Q],
-        step: [Step::NONE; Q],
+        ranges: [[0.0; 2]; Q],
+        step: [Step(0.0); Q],
         always_open: [false; Q],
         max_change: [0.0; Q],
     };
@@ -37,23 +39,44 @@ impl<const Q: usize> Prices<Q> {
             QueueId::Customer(_) => (queue.highest, queue.lowest),
             QueueId::Server(_) => (queue.lowest, queue.highest),
         };
-        self.widest.put(index, widest);
+        self.ranges.put(index, [queue.lowest, queue.highest]);
         self.closing.put(index, closing);
         // Rounding must not carry the widest price out of its range.
         let span = widest - closing;
         let fits = (closing + span).is_within(queue.lowest, queue.highest);
         self.span.put(index, if fits { span } else { span * (1.0 - f32::EPSILON) });
-        self.step.put(index, queue.price_step.map_or(Step::NONE, Step::of));
+        self.step.put(index, Step(queue.price_step.unwrap_or(0.0)));
         self.always_open.put(index, queue.always_open);
-        self.max_change.put(index, queue.max_change.unwrap_or(0.0));
+        self.max_change.put(index, queue.max_change.unwrap_or(ANY_CHANGE));
     }
 
-    /// The lowest price and the highest.
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline)]
+    #[inline(always)]
     pub(crate) fn range(&self, queue: usize) -> [f32; 2] {
-        let (closing, widest) = (self.closing.at(queue), self.widest.at(queue));
-        [closing.at_most(widest), closing.at_least(widest)]
+        self.ranges.at(queue)
+    }
+
+    /// The range that the market was described with. A narrowed end may be off by rounding.
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(crate) fn whole_range(&self, queue: usize) -> [f32; 2] {
+        let ends = [self.closing.at(queue), self.price(queue, 1.0)];
+        ends.iter()
+            .fold(self.range(queue), |[low, high], &end| [low.at_most(end), high.at_least(end)])
+    }
+
+    /// Whether a price is at an end that an operator has narrowed, or as near as its step allows.
+    pub(crate) fn is_at_a_limit(&self, queue: usize, price: f32) -> bool {
+        let (range, whole, step) =
+            (self.range(queue), self.whole_range(queue), self.step.at(queue));
+        (0..2).any(|end| range[end] != whole[end] && (price - range[end]).abs() <= step.0)
+    }
+
+    /// Whether the whole range has these ends in it.
+    pub(crate) fn allows(&self, queue: usize, [lowest, highest]: [f32; 2]) -> bool {
+        let is_inside = |end: f32| {
+            end.is_number_within(-MAX_MONEY, MAX_MONEY)
+                && self.any_openness(queue, end).is_within(0.0, 1.0 + 2.0 * f32::EPSILON)
+        };
+        is_inside(lowest) && is_inside(highest)
     }
 
     #[inline(always)]
@@ -103,12 +126,11 @@ impl<const Q: usize> Prices<Q> {
     }
 
     /// The nearest price that an open queue can show. Rounding to the step never closes it.
-    #[inline(never)]
     pub(crate) fn open_price(&self, queue: usize, wanted: f32) -> f32 {
         let (price, step) = (self.on_step(queue, wanted), self.step.at(queue));
         let is_closing = (price - self.closing.at(queue)).abs() <= 2.0 * f32::EPSILON * price.abs();
         if step.is_set() && is_closing && !self.always_open.at(queue) {
-            return self.on_step(queue, price + step.size().copysign(self.span.at(queue)));
+            return self.on_step(queue, price + step.0.copysign(self.span.at(queue)));
         }
         price
     }
@@ -121,25 +143,15 @@ impl<const Q: usize> Prices<Q> {
         self.openness(queue, self.open_price(queue, self.price(queue, openness)))
     }
 
-    #[inline(never)]
-    fn on_step(&self, queue: usize, price: f32) -> f32 {
-        let step = self.step.at(queue);
-        if !step.is_set() {
-            return price;
-        }
-        let nearest = step.times(step.count(price));
-        if nearest == self.in_range(queue, nearest) {
-            return nearest;
-        }
-        let [lowest, highest] = self.range(queue);
-        let [first, last] = step.counts_between(lowest, highest);
-        self.in_range(queue, step.times(step.count(price).within(first, last)))
+    #[cfg_attr(target_os = "none", inline(never))]
+    pub(crate) fn on_step(&self, queue: usize, price: f32) -> f32 {
+        self.step.at(queue).nearest(price, self.range(queue))
     }
 
-    /// The price nearest to `wanted` that `max_change` allows after `last`.
-    pub(crate) fn within_reach(&self, queue: usize, last: f32, wanted: f32) -> f32 {
-        let (change, step) = (self.max_change.at(queue), self.step.at(queue));
-        if change == 0.0 {
+    /// The price nearest to `wanted` that is within a `change` of the `last`.
+    pub(crate) fn within_reach(&self, queue: usize, [last, wanted]: [f32; 2], change: f32) -> f32 {
+        let step = self.step.at(queue);
+        if change == ANY_CHANGE {
             return wanted;
         }
         if !step.is_set() {
@@ -152,7 +164,7 @@ impl<const Q: usize> Prices<Q> {
             };
         }
         // Rounding to the step then moves it by half a step at most.
-        if (wanted - last).abs() + step.size() <= change {
+        if (wanted - last).abs() + step.0 <= change {
             return wanted;
         }
         let from = step.count(last);

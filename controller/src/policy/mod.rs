@@ -41,7 +41,7 @@ pub(crate) struct Ended<'a, const Q: usize> {
 /// How the controller should treat a policy.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Conduct {
-    /// Whether it takes any aim but profit.
+    /// Whether it takes the aims that ask it to hold a margin.
     pub(crate) holds_margins: bool,
     /// Whether a queue that is pinned at its closing price is open.
     pub(crate) keeps_pins_open: bool,
@@ -99,6 +99,16 @@ pub trait Policy<const Q: usize, const L: usize> {
     /// Hears that an operator has changed a setting of the market.
     #[doc(hidden)]
     fn follow_settings(&mut self, _market: &Market<Q, L>) {}
+
+    /// Hears that a narrowed range is about to widen, so that what it has cost is not to be won back.
+    #[doc(hidden)]
+    fn forgive(&mut self) {}
+
+    /// A queue's recent arrivals a slot, by which a fixed commission's fares are averaged.
+    #[doc(hidden)]
+    fn rate(&self, _queue: usize) -> f32 {
+        1.0
+    }
 
     /// Hears that parties gave up waiting.
     #[doc(hidden)]

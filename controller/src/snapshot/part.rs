@@ -116,16 +116,21 @@ impl Part for Retired {
     }
 }
 
-impl Part for [i8; 4] {
-    const BLANK: Self = [0; 4];
-    const WORDS: usize = 1;
+/// Four to a word.
+impl<const N: usize> Part for [i8; N] {
+    const BLANK: Self = [0; N];
+    const WORDS: usize = N / 4;
 
     fn write(&self, wire: &mut Writer<'_>) {
-        wire.word(u32::from_le_bytes(self.map(i8::cast_unsigned)));
+        for bytes in self.as_chunks::<4>().0 {
+            wire.word(u32::from_le_bytes(bytes.map(i8::cast_unsigned)));
+        }
     }
 
     fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
-        *self = u32::take(wire).to_le_bytes().map(u8::cast_signed);
+        for bytes in self.as_chunks_mut().0 {
+            *bytes = u32::take(wire).to_le_bytes().map(u8::cast_signed);
+        }
     }
 }
 
@@ -149,6 +154,7 @@ macro_rules! fields {
 
 fields! {
     bool = false, 1, ();
+    u8 = 0, 1, [0, u8::MAX];
     u32 = 0, 1, ANY;
     u64 = 0, 2, ();
     Control = Control::Policy, 1, ();
@@ -165,6 +171,7 @@ impl Part for Aim {
             Self::Margin(margin) => (1, [margin, 0.0], 0),
             Self::Commission(share) => (2, [share, 0.0], 0),
             Self::BestMargin { lowest, highest, trial } => (3, [lowest, highest], trial),
+            Self::FixedCommission(share) => (4, [share, 0.0], 0),
         };
         [kind, first.to_bits(), second.to_bits(), slots]
             .into_iter()
@@ -173,11 +180,12 @@ impl Part for Aim {
 
     fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
         let (kind, [first, second], slots) =
-            (wire.value::<u32>([0, 3]), Part::take(wire), Part::take(wire));
+            (wire.value::<u32>([0, 4]), Part::take(wire), Part::take(wire));
         *self = match kind {
             1 => Self::Margin(first),
             2 => Self::Commission(first),
             3 => Self::BestMargin { lowest: first, highest: second, trial: slots },
+            4 => Self::FixedCommission(first),
             _ => Self::Profit,
         };
     }

@@ -92,7 +92,11 @@ impl<'a> Reader<'a> {
 
     /// The same, and that no word is left over, unless this is a record.
     pub(crate) fn ended_soundly(&self) -> bool {
-        self.is_sound && (self.is_in_record || self.rest.is_empty())
+        self.is_sound && (self.is_in_record || self.is_empty())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rest.is_empty()
     }
 
     /// Takes the next record, and gives a reader of its fields.

@@ -26,13 +26,14 @@ enum World {
 }
 
 /// Each market, its customers, its highest price, and its world.
-const STOPS: [(Builder<'_>, usize, f32, World); 7] = [
+const STOPS: [(Builder<'_>, usize, f32, World); 8] = [
     (MARKET, 3, 2.0, World::Answering(1)),
     (RAILED_MARKET.aim(Aim::Margin(0.5)), 3, 2.0, World::Answering(1)),
     (TWO_ZONES, 2, 30.0, World::Steady([3, 3, 10])),
     (TWO_ZONES, 2, 30.0, World::Answering(1_000_000)),
-    (TWO_ZONES.aim(Aim::Margin(7.0)).period(500), 2, 30.0, World::Live(20)),
+    (TWO_ZONES.aim(Aim::Margin(7.0)).period(504), 2, 30.0, World::Live(20)),
     (TWO_ZONES.aim(Aim::Commission(0.25)), 2, 30.0, World::Live(20)),
+    (TWO_ZONES.aim(Aim::FixedCommission(0.25)), 2, 30.0, World::Live(20)),
     (TWO_ZONES.aim(SEARCH), 2, 30.0, World::Live(20)),
 ];
 
@@ -69,6 +70,12 @@ pub fn tour(pricing: &mut Pricing) -> Result<u32, Error> {
 fn tell_more(pricing: &mut Pricing, slot: u32, drivers: u32) -> Result<(), Error> {
     if slot / 250 % 4 == 3 {
         pricing.posted(Customer(0), 18.0)?;
+    }
+    if slot % 1000 == 300 {
+        pricing.expect(Customer(1), 2.0, 50, 60)?;
+    }
+    if slot % 500 == 100 {
+        pricing.set_range(Customer(1), 8.0, if slot % 1000 == 100 { 17.0 } else { 30.0 })?;
     }
     pricing.returned(Server(0), drivers / 2)?;
     pricing.cancel(Customer(0), pricing.waiting().first().map_or(0, |waiting| waiting / 4))

@@ -87,7 +87,7 @@ def test_capacities_are_chosen_up_to_the_kernels_own():
 
     for size in (4, 5, 64):
         assert sum(complete(size).step([1] * 2 * size).values()) == size
-    with pytest.raises(PricingError, match="128 queues"):
+    with pytest.raises(PricingError, match="4096 links"):
         complete(65)
 
 

@@ -2,11 +2,12 @@
 
 import pickle
 import random
-from collections import Counter
+from collections import Counter, namedtuple
+from itertools import combinations
 
 import pytest
 
-from district import DAY, TODAYS_MARGIN, Count, District, Minute
+from district import DAY, TODAYS_MARGIN, District
 from figures import margin, profit_a_day
 from go_live import restart
 from pricers import Fixed, Kernel, Shadow, Surge, market
@@ -44,13 +45,20 @@ def test_the_switchbacks_interval_covers_the_true_gain_about_as_often_as_it_clai
     trained, log = four_weeks
     truth = profit_a_day(log) - profit_a_day(District(seed=1).play(Fixed(), 28 * DAY))
     district, kernel, dice = District(seed=2), pickle.loads(pickle.dumps(trained)), random.Random(1)
-    experiments = [[six_days(district, Shadow(Fixed(), kernel), kernel, dice) for _ in range(2)] for _ in range(16)]
-    # Each range holds 98% of the binomial distribution.
-    for confidence, expected in ((0.95, range(13, 17)), (0.5, range(4, 13))):
-        intervals = [gain_a_day(rounds, 2, confidence) for rounds in experiments]
-        covered = sum(low <= truth <= high for low, high in intervals)
-        print(f"{covered} of 16 intervals of {confidence:.0%} cover {truth:,.0f}")
-        assert covered in expected
+    rounds = [six_days(district, Shadow(Fixed(), kernel), kernel, dice) for _ in range(16)]
+
+    def coverage(confidence):
+        """Over every pair of rounds, which is far steadier than over separate experiments."""
+        intervals = [gain_a_day(list(pair), 2, confidence) for pair in combinations(rounds, 2)]
+        return sum(low <= truth <= high for low, high in intervals) / len(intervals)
+
+    # An interval that covers 80% must fail the bound that ours passes.
+    assert coverage(0.8) < 0.9 <= coverage(0.95)
+    assert coverage(0.5) == pytest.approx(0.5, abs=0.15)
+    assert sum(gain_a_day(rounds, 16)) / 2 == pytest.approx(truth, rel=0.15)
+
+
+Tick = namedtuple("Tick", "time profit")
 
 
 class Clock:
@@ -62,13 +70,13 @@ class Clock:
     def play(self, gain, minutes):
         times, luck = [(self.now + minute) % DAY for minute in range(minutes)], self.dice.gauss(0, 1)
         self.now += minutes
-        return [Minute(Count(time), Count(), takings=gain(time) + luck) for time in times]
+        return [Tick(time, gain(time) + luck) for time in times]
 
 
 def test_the_switchback_measures_every_minute_of_the_day_alike():
     logged = six_days(Clock(dice := random.Random(1)), lambda _: 0, lambda _: 0, dice)
     for log in (logged.old, logged.new):
-        assert Counter(minute.riders.price for minute in log) == dict.fromkeys(range(DAY), 2)
+        assert Counter(tick.time for tick in log) == dict.fromkeys(range(DAY), 2)
 
 
 @pytest.mark.parametrize(("gain", "truth"), [(lambda time: 10 * (time % 240 < 80), 4800), (lambda _: 0, 0)])

@@ -20,6 +20,11 @@ pub trait Baseline {
     /// Hears the slots of pickup that a server queue has begun.
     fn fetch(&mut self, _queue: usize, _slots: f32) {}
 
+    /// A queue's recent arrivals a slot, where a fixed commission needs them.
+    fn rate(&self, _queue: usize) -> f32 {
+        1.0
+    }
+
     fn offer(&mut self, slot: u64, waiting: &[u32], openness: &mut [f32]);
 }
 
@@ -31,6 +36,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for AnyBaseline<'_> {
 
     fn advance(&mut self, slot: &Slot<'_, Q, L>, _posted: &[f32; Q], arrivals: &[u32; Q]) {
         self.0.advance(slot.number, &arrivals[slot.market.queues()]);
+    }
+
+    fn rate(&self, queue: usize) -> f32 {
+        self.0.rate(queue)
     }
 
     fn served(&mut self, _market: &Market<Q, L>, queue: usize, trips: Trips) {

@@ -13,6 +13,8 @@ const REPAYMENT_SLOTS: f64 = 300.0;
 const REPAYMENT_HOLDS: f64 = 6.0;
 /// The slots over which the servers who are on their way to a customer are averaged.
 const PICKUP_SLOTS: f64 = 10.0;
+/// The slots over which arrivals are averaged.
+const RATE_SLOTS: f32 = 100.0;
 /// So small that the price is the closing price, and yet the queue is open.
 const AJAR: f32 = 1e-12;
 
@@ -49,6 +51,8 @@ pub struct Surge<'a> {
     /// The rule's reserve, and the servers that it now comes to at each queue.
     reserve: f64,
     reserved: Vec<f64>,
+    /// Each queue's recent arrivals a slot. Only a fixed commission needs any.
+    rates: Vec<f32>,
 }
 
 /// A queue's openness with nobody waiting, its fall for each party by which the queue is longer
@@ -90,6 +94,7 @@ impl<'a> Surge<'a> {
             lift: 0.0,
             reserve: rule.reserve,
             reserved: vec![0.0; prices.len()],
+            rates: vec![0.0; scenario.paid_share().map_or(0, |_| prices.len())],
         }
     }
 
@@ -115,7 +120,14 @@ impl Baseline for Surge<'_> {
         self.reserved[queue] += self.reserve * f64::from(slots) / (PICKUP_SLOTS - 1.0);
     }
 
-    fn advance(&mut self, _slots: u64, _arrivals: &[u32]) {
+    fn rate(&self, queue: usize) -> f32 {
+        self.rates[queue]
+    }
+
+    fn advance(&mut self, _slots: u64, arrivals: &[u32]) {
+        for (rate, &count) in self.rates.iter_mut().zip(arrivals) {
+            *rate += (count as f32 - *rate) / RATE_SLOTS;
+        }
         self.reserved.iter_mut().for_each(|servers| *servers *= 1.0 - 1.0 / PICKUP_SLOTS);
         let Some(holder) = &mut self.holder else { return };
         let Some(now) = holder.ledger.take() else { return };

@@ -42,7 +42,7 @@ impl<'a, const Q: usize, const L: usize> Told<'a, Q, L> {
         for (place, (queue, factor)) in self.scenario.queues.iter().zip(factors).enumerate() {
             let rate_at = |openness: f32| queue.curve.rate(openness.into()) as f32;
             let delay = queue.habits.mean_delay() as f32;
-            let is_still = !queue.habits.level_moves();
+            let is_still = !queue.habits.level_moves() && self.scenario.events.is_empty();
             self.control.tell(place, |centre, steepness| {
                 // The first reading only sets how far apart the second looks.
                 let [steepness, bend] =
@@ -80,6 +80,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Told<'_, Q, L> {
 
     fn served(&mut self, market: &Market<Q, L>, queue: usize, trips: Trips) {
         self.control.served(market, queue, trips);
+    }
+
+    fn rate(&self, queue: usize) -> f32 {
+        self.control.rate(queue)
     }
 
     fn cancel(&mut self, queue: usize, count: u32) {

@@ -52,6 +52,9 @@ pub(super) struct Options {
     /// The share of the fares to keep, such as 0.25
     #[arg(long, value_name = "SHARE", conflicts_with = "margin", value_parser = values::number)]
     pub(super) commission: Option<f64>,
+    /// The share of each fare to keep. The rest of it is the trip's pay
+    #[arg(long, value_name = "SHARE", conflicts_with_all = ["margin", "commission"], value_parser = values::number)]
+    pub(super) fixed_commission: Option<f64>,
     /// The paper's trade-off: more gives less regret and longer queues [default: 1/6]
     #[arg(long, value_name = "G", value_parser = values::number)]
     pub(super) gamma: Option<f64>,
@@ -100,12 +103,13 @@ pub(super) fn in_words(left_out: &[LeftOut]) -> Vec<String> {
 impl Options {
     /// The market with the aim that the flags give it.
     pub(super) fn aimed(&self, mut scenario: Scenario) -> Result<Scenario> {
-        scenario.aim = match (self.margin, self.commission) {
-            (_, Some(share)) => Aim::Commission(share as f32),
-            (Some(Margin::Free), _) => Aim::Profit,
-            (Some(Margin::Held(margin)), _) => Aim::Margin(margin as f32),
-            (Some(Margin::Within(range)), _) => scenario.search(range)?,
-            (None, None) => scenario.aim,
+        scenario.aim = match (self.margin, self.commission, self.fixed_commission) {
+            (.., Some(share)) => Aim::FixedCommission(share as f32),
+            (_, Some(share), _) => Aim::Commission(share as f32),
+            (Some(Margin::Free), ..) => Aim::Profit,
+            (Some(Margin::Held(margin)), ..) => Aim::Margin(margin as f32),
+            (Some(Margin::Within(range)), ..) => scenario.search(range)?,
+            (None, None, None) => scenario.aim,
         };
         Ok(scenario)
     }

@@ -21,9 +21,10 @@ use crate::words::{listed, quoted, suggestion};
 use crate::{experiment, report};
 
 /// What can be varied, besides the policies' settings.
-const OF_THE_MARKET: [&str; 13] = [
+const OF_THE_MARKET: [&str; 14] = [
     "margin",
     "commission",
+    "fixed_commission",
     "holding_cost",
     "max_queue",
     "cap",
@@ -41,7 +42,7 @@ const OF_THE_MARKET: [&str; 13] = [
 pub(super) struct SweepArgs {
     /// A market file, or a built-in market's name
     market: PathBuf,
-    /// margin, commission, elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
+    /// margin, commission, fixed-commission, elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
     #[arg(long, value_name = "NAME", value_parser = values::setting)]
     vary: String,
     /// Its values, such as 0.5,1,2 or 1/12,1/6 or 1m,5m
@@ -81,6 +82,7 @@ impl SweepArgs {
             }
             "margin" => scenario.aim = Aim::Margin(value as f32),
             "commission" => scenario.aim = Aim::Commission(value as f32),
+            "fixed_commission" => scenario.aim = Aim::FixedCommission(value as f32),
             "match_value" => scenario.match_value = value,
             "hold" => scenario.hold = values::whole(value, 1, u32::MAX.into())? as u32,
             "max_change" => queues.for_each(|queue| queue.max_change = unless_zero),

@@ -22,7 +22,7 @@ const LEAST_RUNS: u64 = 10;
 
 #[derive(Args, Debug)]
 #[command(group = clap::ArgGroup::new("for_a_market").multiple(true).requires("market")
-    .args(["policy", "horizon", "runs", "holding_cost", "margin", "commission", "gamma", "max_queue", "preset"]))]
+    .args(["policy", "horizon", "runs", "holding_cost", "margin", "commission", "fixed_commission", "gamma", "max_queue", "preset"]))]
 pub(super) struct VerifyArgs {
     /// Check the bounds that apply on this market, in place of the paper's claims
     market: Option<PathBuf>,

@@ -32,9 +32,9 @@ pub struct Account {
     pub luck: f64,
     /// The matches at a steep price.
     pub steep: u64,
-    /// Where trips are followed one by one: what their sizes have added to the prices, and their
-    /// slots of pickup and with the customer.
+    /// What the trips' sizes, and pay that is a share of the fare, have added to the prices taken.
     pub metered: f64,
+    /// Where trips are followed one by one: their slots of pickup, and with the customer.
     pub pickup: f64,
     pub carried: f64,
 }

@@ -62,9 +62,10 @@ impl<'a> Courses<'a> {
             0.0 => 1.0,
             spread => (spread * (self.stream.normal() - 0.5 * spread)).exp(),
         };
-        for (queue, party) in [(customer, rider), (server, driver)] {
+        let pay = self.scenario.paid_share().map_or(driver.price, |share| share * rider.price);
+        for (queue, party, price) in [(customer, rider, rider.price), (server, driver, pay)] {
             books[queue].note_match(party);
-            books[queue].account.metered += (size - 1.0) * party.price;
+            books[queue].account.metered += (size - 1.0) * price + (price - party.price);
             books[queue].account.pickup += pickup;
         }
         if let Some(returns) = &drivers.returns {
@@ -80,7 +81,7 @@ impl<'a> Courses<'a> {
             let stays = to.filter(|_| back < driver.until);
             self.due.extend(stays.map(|&(queue, _)| Reverse((back, queue, driver.until))));
         }
-        let [fare, pay] = [rider, driver].map(|party| (size * party.price) as f32);
+        let [fare, pay] = [rider.price, pay].map(|price| (size * price) as f32);
         Some(Trips::new(1, fare, pay).pickup(pickup as f32))
     }
 }

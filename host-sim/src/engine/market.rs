@@ -55,18 +55,25 @@ impl<'a> Engine<'a> {
         self.parties.slot
     }
 
-    /// Enters the next phase if this one is over, and gives the slot at which it ends.
-    pub(super) fn phase_end(&mut self) -> u64 {
-        if self.parties.slot < self.phase_end {
-            return self.phase_end;
+    /// Enters the next phase if this one is over, and gives the slot at which it ends. An event, or a
+    /// warning of one, begins a phase too.
+    pub(super) fn phase_end(&mut self) -> Result<u64, controller::Error> {
+        let (scenario, now) = (self.scenario, self.parties.slot);
+        if now < self.phase_end {
+            return Ok(self.phase_end);
         }
-        let scenario = self.scenario;
-        let (phase, phase_end) = scenario.phase_at(self.parties.slot);
-        self.phase_end = phase_end;
+        for (_, told) in scenario.warnings_of_events().filter(|&(at, _)| at == now) {
+            for &(queue, factor) in &told.factors {
+                let starts_in = (told.start - now) as u32;
+                self.kernel.expect(scenario.id(queue), factor as f32, starts_in, told.length)?;
+            }
+        }
+        let (phase, factors) = (scenario.phase_at(now).0, scenario.factors_at(now));
+        self.phase_end = scenario.next_change(now);
         let optimum = scenario.has_optimum().then(|| self.world.optimum(phase));
         self.best_a_slot = optimum.map_or(0.0, |optimum| optimum.profit);
         for (queue, spec) in scenario.queues.iter().enumerate() {
-            self.parties.takers[queue].enter_phase(scenario.phases[phase].factors[queue]);
+            self.parties.takers[queue].enter_phase(factors[queue]);
             let marginal =
                 optimum.map(|optimum| spec.range.sign() * optimum.queues[queue].marginal);
             self.parties.books[queue].reference = marginal.unwrap_or(spec.range.price(0.5)) as f32;
@@ -78,7 +85,7 @@ impl<'a> Engine<'a> {
             && self.parties.trace.is_none();
         self.plain =
             self.parties.takers.iter().map(|takers| takers.straight.filter(|_| is_plain)).collect();
-        self.phase_end
+        Ok(self.phase_end)
     }
 
     /// Plays a stretch of slots within one phase, and writes them on the tapes.

@@ -24,7 +24,7 @@ mod tape;
 mod trace;
 mod waits;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use indicatif::ProgressBar;
 
 use crate::fluid::World;
@@ -82,11 +82,10 @@ impl Trial<'_> {
         for checkpoint in checkpoints(self.horizon) {
             while engine.slot() < checkpoint {
                 let slot = engine.slot();
-                let (slots, cap) = self.stretch(slot, checkpoint.min(engine.phase_end()));
-                let played = engine.play(dice.roll(slot, slots));
-                played
-                    .map_err(|error| scenario.explain(error))
-                    .with_context(|| format!("after slot {slot}"))?;
+                let located = |error| scenario.explain(error).context(format!("after slot {slot}"));
+                let (slots, cap) =
+                    self.stretch(slot, checkpoint.min(engine.phase_end().map_err(located)?));
+                engine.play(dice.roll(slot, slots)).map_err(located)?;
                 engine.close(slots, cap);
                 self.ledger.inspect(|ledger| ledger.set(Some(engine.point())));
                 if engine.slot().is_multiple_of(PROGRESS_SLOTS) {

@@ -95,8 +95,12 @@ impl<'a> Population<'a> {
         }
         if self.tells_trips {
             for (&[customer, server], &pairs) in self.scenario.links.iter().zip(&self.matched) {
-                let [fare, pay] =
+                let [fare, mut pay] =
                     [customer, server].map(|queue| pairs as f32 * self.mean_prices[queue]);
+                if let Some(share) = self.scenario.paid_share() {
+                    self.books[server].account.metered += share * f64::from(fare) - f64::from(pay);
+                    pay = share as f32 * fare;
+                }
                 add(&mut self.trips[server], Trips::new(pairs, fare, pay));
             }
         }

@@ -38,7 +38,7 @@ fn shares(change: impl Fn(&str) -> String, origins: &[Option<usize>]) -> [f64; 2
         [street, &change(street)].map(|text| World::new(Scenario::parse(text, "street").unwrap()));
     let mut profits = [0.0; 3];
     for run in 0..RUNS {
-        let fresh = |world: &World| world.scenario.controller(Adaptive::new(), run).unwrap();
+        let fresh = |world: &World| *world.scenario.controller(Adaptive::new, run).unwrap();
         let [mut before, mut carried, mut native] = [&old, &new, &new].map(fresh);
         play(&old, &mut before, 14, Seeds::of_run(1, run));
         play(&new, &mut native, 14, Seeds::of_run(1, run));

@@ -111,7 +111,8 @@ impl Tuner<'_> {
             let [fare_base, pay_base] =
                 [0, 1].map(|side| (steady[side] + gains[side] * stock * deviation).max(0.0));
             let reserve = if is_free(4) { (FIRST_RESERVE + steps[4]).max(0.0) } else { 0.0 };
-            let numbers = [fare_base, pay_base, gains[0], gains[1], reserve];
+            let pay = if self.is_shared() { [1.0, 0.0] } else { [pay_base, gains[1]] };
+            let numbers = [fare_base, pay[0], gains[0], pay[1], reserve];
             let numbers =
                 std::array::from_fn(|place| given[place].unwrap_or(rounded(numbers[place])));
             Tuned { rule: SurgeRule::of(numbers), prices: self.today.clone() }
@@ -142,7 +143,7 @@ impl Tuner<'_> {
             let [fare, pay] = self.holding([bases[0] + fare, bases[1] + pay], &prices);
             Tuned { rule: SurgeRule::of([fare, pay, 0.0, 0.0, 0.0]), prices }
         };
-        let is_free = [self.held().is_none(), true, self.today.len() > 2];
+        let is_free = [self.held().is_none(), !self.is_shared(), self.today.len() > 2];
         let steps =
             std::array::from_fn(|place| if is_free[place] { CONSTANT_STEPS[place] } else { 0.0 });
         let mut tuned = self.climb(steps, &SEARCHES[..1], prices);
@@ -221,6 +222,11 @@ impl Tuner<'_> {
         self.experiment.world.scenario.held_aim()
     }
 
+    /// Whether pay follows from the fares.
+    fn is_shared(&self) -> bool {
+        self.experiment.world.scenario.paid_share().is_some()
+    }
+
     /// The bases, with the fare's replaced by one that holds the margin, if one is held.
     fn holding(&self, [fare_base, pay_base]: [f64; 2], prices: &[f64]) -> [f64; 2] {
         let [fare, pay] = means(&self.experiment.world, prices);
@@ -238,6 +244,7 @@ impl Tuner<'_> {
         let rise = self.holding([1.0; 2], &self.today)[0] - 1.0;
         match self.held() {
             Some(_) if pay > 0.0 => [1.0, 1.0 - rise * fare / (fare + pay).max(pay)],
+            _ if self.is_shared() => [1.0; 2],
             _ => self.fluid_bases(),
         }
     }

@@ -16,8 +16,7 @@ macro_rules! smallest {
         at_capacity!(
             ($scenario.queues.len(), $scenario.links.len()),
             [$($capacity),*],
-            512,
-            Box::new($scenario.controller::<_, Q, L>($policy, $seed)?) as Box<dyn Driven>
+            $scenario.controller::<_, Q, L>(|| $policy, $seed)? as Box<dyn Driven>
         )
     };
 }
@@ -67,7 +66,10 @@ fn surge<'a>(experiment: &Experiment, ledger: Option<&'a Ledger>) -> Result<Box<
     if let Some(ledger) = ledger {
         surge = surge.holding(&world.scenario, ledger, hindsight::means(world, &tuned.prices)[0]);
     }
-    let mut market = Scenario { aim: Aim::Profit, ..world.scenario.clone() };
+    let mut market = world.scenario.clone();
+    if market.paid_share().is_none() {
+        market.aim = Aim::Profit;
+    }
     // Rounding to a step would otherwise keep a price off the end of its range.
     market.queues.iter_mut().for_each(|queue| queue.always_open |= queue.price_step.is_some());
     baseline(&market, Box::new(surge))

@@ -15,6 +15,7 @@ use controller::{Adaptive, Aim};
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use crate::baseline::SurgeRule;
 use crate::engine::{Cap, Ledger, Run, Seeds, Trial};
 use crate::fluid::World;
 use crate::number;
@@ -84,6 +85,7 @@ impl Experiment {
         let aim = match scenario.aim {
             Aim::Margin(margin) => format!(", margin {margin}"),
             Aim::Commission(share) => format!(", commission {share}"),
+            Aim::FixedCommission(share) => format!(", fixed commission {share}"),
             Aim::BestMargin { lowest, highest, .. } => {
                 format!(", the best margin from {lowest} to {highest}")
             }
@@ -118,11 +120,12 @@ impl Experiment {
             || (self.policy == PolicyKind::Surge && self.free_numbers().contains(&true))
     }
 
-    /// Which of the surge rule's numbers are left to tuning. With no pickups there is no reserve.
+    /// Which of the surge rule's numbers are left to tuning.
     fn free_numbers(&self) -> [bool; 5] {
-        let mut are_free = self.tuning.surge.map(|given| given.is_none());
-        are_free[4] &= self.world.scenario.has_pickups();
-        are_free
+        let is_heeded = |name| self.policy.heeds(name, &self.tuning, &self.world.scenario);
+        std::array::from_fn(|place| {
+            self.tuning.surge[place].is_none() && is_heeded(SurgeRule::NAMES[place])
+        })
     }
 
     /// About how many slots it simulates.

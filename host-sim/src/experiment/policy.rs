@@ -93,6 +93,7 @@ impl PolicyKind {
                 self.is_papers() && scenario.queues.iter().any(|queue| queue.start_price.is_some())
             }
             "reserve" => self == Surge && scenario.has_pickups(),
+            "pay_base" | "pay_gain" => self == Surge && scenario.paid_share().is_none(),
             _ if SurgeRule::NAMES.contains(&name) => self == Surge,
             _ => self.is_papers(),
         }

@@ -1,17 +1,15 @@
 //! How a log repeats itself: a driver's id over a shift, and rows that stand twice.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use super::stamp::{DAY_MILLIS, MINUTE_MILLIS};
 
 /// A driver's shift ends with this long a time between two trips.
 const BREAK_MILLIS: i64 = 4 * 60 * MINUTE_MILLIS;
 const MOST_KEPT: usize = 100_000;
 
-fn hash(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
+/// The standard library's hashes may differ between compilers, and then so would a sample.
+fn hash(text: &[u8], number: i64) -> u64 {
+    let mix = |hash: u64, word: u64| (hash ^ hash >> 29 ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    text.iter().map(|&byte| byte.into()).chain([number as u64, 1, 2]).fold(1, mix)
 }
 
 /// Keeps every value of a sample of keys, so that rows may come in any order and memory does not
@@ -24,8 +22,7 @@ struct Sample {
 }
 
 impl Sample {
-    fn add(&mut self, key: impl Hash, value: impl FnOnce() -> i64) {
-        let key = hash(key);
+    fn add(&mut self, key: u64, value: impl FnOnce() -> i64) {
         if key.leading_zeros() >= self.halvings {
             self.kept.push((key, value()));
         }
@@ -48,7 +45,7 @@ pub(super) struct Shifts(Sample);
 
 impl Shifts {
     pub(super) fn add(&mut self, driver: &str, millis: i64) {
-        self.0.add((driver, millis.div_euclid(7 * DAY_MILLIS)), || millis);
+        self.0.add(hash(driver.as_bytes(), millis.div_euclid(7 * DAY_MILLIS)), || millis);
     }
 
     /// The mean trips in a shift, and the share of trips that begin within so many minutes of the last.
@@ -66,7 +63,7 @@ pub(super) struct Twins(Sample);
 
 impl Twins {
     pub(super) fn add(&mut self, row: &[u8], millis: i64) {
-        self.0.add(millis, || hash(row) as i64);
+        self.0.add(hash(&[], millis), || hash(row, 0) as i64);
     }
 
     /// The share of rows that are copies of another, and the share that have only its time.
@@ -80,6 +77,11 @@ impl Twins {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_hash_is_the_same_in_every_build() {
+        assert_eq!(hash(b"driver 7", -3), 12_038_713_939_967_055_053);
+    }
 
     #[test]
     fn shifts_are_found_from_a_sample_of_bounded_size() {

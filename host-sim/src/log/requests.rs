@@ -105,6 +105,12 @@ impl Requests {
             .with_context(|| format!("the log {}", source.path.display()))
     }
 
+    /// At slot 0.
+    pub fn seconds_since_monday(&self) -> f64 {
+        // The clock began on a Thursday.
+        (self.start + 3 * DAY_MILLIS).rem_euclid(7 * DAY_MILLIS) as f64 / 1e3
+    }
+
     /// One queue's, from counts that are at hand.
     pub fn of_minutes(counts: &[u64], every: u32, scale: f64) -> Self {
         let counts = vec![scaled(counts.iter().copied(), scale)];

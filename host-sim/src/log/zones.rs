@@ -10,7 +10,7 @@ use super::sizes::Sizes;
 
 const MAX_ZONES: usize = 10_000;
 /// A market has no more queues of customers than this, and no longer names.
-const MAX_QUEUES: usize = 64;
+const MAX_QUEUES: usize = controller::MAX_CITY_QUEUES / 2;
 const MAX_NAME_CHARS: usize = 200;
 
 #[derive(Clone, Debug, Default)]

@@ -88,7 +88,7 @@ pub(super) fn trade_off(sweep: &Sweep) -> Result<Section> {
     };
     let (scenario, setting) = (&sweep.first().world.scenario, &sweep.setting);
     let unit = format!("a {}", scenario.clock.reporting_unit().0);
-    let is_aim = ["margin", "commission"].contains(&setting.as_str());
+    let is_aim = ["margin", "commission", "fixed_commission"].contains(&setting.as_str());
     let by_value = || if is_aim { Axis::linear(setting) } else { Axis::log(setting) };
     let mut figures = vec![
         figure("Profit", by_value(), Axis::linear(&unit), &|value, outcome| {

@@ -11,7 +11,7 @@ macro_rules! markets {
 }
 
 /// Each market's name and file.
-pub const BUILT_IN: [(&str, &str); 25] = markets![
+pub const BUILT_IN: [(&str, &str); 26] = markets![
     "metro",
     "single-link",
     "three-by-three",
@@ -36,7 +36,8 @@ pub const BUILT_IN: [(&str, &str); 25] = markets![
     "slow-pay",
     "bargain",
     "loyal",
-    "switching"
+    "switching",
+    "concerts"
 ];
 
 /// The file of the built-in market of this name.

@@ -2,6 +2,7 @@
 
 mod builtin;
 mod curve;
+mod event;
 mod figures;
 mod habits;
 mod keys;
@@ -14,13 +15,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
-use controller::{Aim, ArrivalKind, Builder, Controller, Link, Policy, Queue, QueueId};
+use controller::{
+    Aim, ArrivalKind, Builder, Controller, Link, MAX_CITY_QUEUES, MAX_LINKS, Policy, Queue, QueueId,
+};
 
 use crate::clock::Clock;
 use crate::log::Requests;
 use crate::words::quoted;
 pub use builtin::{BUILT_IN, built_in};
 pub use curve::{Curve, Elastic, Shape};
+pub use event::{Event, Spell};
 pub use figures::{COLUMN_MARK, Figure, WARNING_MARK};
 pub use habits::{Habit, Habits, Pickup, Returns, Wander};
 pub use random::{random_field_market, random_market, random_terms_market};
@@ -42,6 +46,7 @@ pub struct Scenario {
     pub links: Vec<[usize; 2]>,
     /// In order, and the first starts at slot 0.
     pub phases: Vec<Phase>,
+    pub events: Vec<Event>,
     pub period: Option<u64>,
     pub clock: Clock,
     /// The slots in a run, unless a flag says otherwise.
@@ -185,7 +190,7 @@ impl Scenario {
 
     pub fn why_no_optimum(&self) -> Option<&'static str> {
         let any = |test: fn(&Habits) -> bool| self.queues.iter().any(|queue| test(&queue.habits));
-        if any(Habits::level_moves) {
+        if any(Habits::level_moves) || !self.events.is_empty() {
             Some("its rates keep moving")
         } else if any(|habits| habits.returns.is_some() || habits.habit.is_some())
             || self.switching != [0.0; 2]
@@ -220,12 +225,25 @@ impl Scenario {
 
     /// Whether so many slots from its start show all that the market does.
     pub fn repeats_within(&self, slots: u64) -> bool {
-        self.period.map_or(self.phases.len() == 1, |period| period <= slots)
+        self.events.is_empty()
+            && self.period.map_or(self.phases.len() == 1, |period| period <= slots)
     }
 
     /// The aim, if it is one that the baselines hold too.
     pub fn held_aim(&self) -> Option<Aim> {
         matches!(self.aim, Aim::Margin(_) | Aim::Commission(_)).then_some(self.aim)
+    }
+
+    /// The share of each fare that its server is paid, if that is fixed.
+    pub fn paid_share(&self) -> Option<f64> {
+        if let Aim::FixedCommission(share) = self.aim { Some(1.0 - f64::from(share)) } else { None }
+    }
+
+    /// The time within a period of a week at slot 0, if a log's dates say so.
+    pub fn time_of_week(&self) -> Option<u32> {
+        let (log, slot, period) = (self.log.as_ref()?, self.clock.slot_seconds?, self.period?);
+        let is_week = (period as f64 * slot / crate::clock::DAY - 7.0).abs() < 1e-9;
+        is_week.then(|| (log.seconds_since_monday() / slot) as u32)
     }
 
     /// A search for the best margin within a range.
@@ -278,12 +296,19 @@ impl Scenario {
     }
 
     /// A controller that runs `policy` on this market, and has not seen its curves.
+    /// It is not inlined, so that only one large one is on the stack at a time.
+    #[inline(never)]
     pub fn controller<P: Policy<Q, L>, const Q: usize, const L: usize>(
         &self,
-        policy: P,
+        policy: impl FnOnce() -> P,
         seed: u64,
-    ) -> Result<Controller<P, Q, L>> {
-        self.with_builder(|builder| builder.seed(seed).build(policy))
+    ) -> Result<Box<Controller<P, Q, L>>> {
+        let mut controller = Box::new(Controller::new(policy()));
+        self.with_builder(|builder| {
+            builder.seed(seed).install(&mut controller)?;
+            self.time_of_week().map_or(Ok(()), |time| controller.set_time(time))
+        })?;
+        Ok(controller)
     }
 
     /// Hands on all that the kernel is told of this market.
@@ -307,8 +332,8 @@ impl Scenario {
     }
 
     /// Whether the kernel takes this market under a policy.
-    pub fn suits(&self, policy: impl Policy<128, 512>) -> Result<()> {
-        self.controller(policy, 0).map(drop)
+    pub fn suits(&self, policy: impl Policy<MAX_CITY_QUEUES, MAX_LINKS>) -> Result<()> {
+        self.with_builder(|builder| builder.check_for(&policy))
     }
 
     /// The kernel's error, with the queue's name in place of its number.

@@ -80,6 +80,10 @@ impl<'a> Node<'a> {
         self.value.is_array()
     }
 
+    pub(super) fn is_table(&self) -> bool {
+        self.value.is_table()
+    }
+
     /// A duration in slots, which need not be whole.
     pub(super) fn duration(&self, clock: Clock, least: f64) -> Result<f64> {
         let Ok(text) = self.text_or_date() else { return self.number(least..=MAX_DURATION as f64) };

@@ -2,7 +2,6 @@
 
 use super::contents::Contents;
 use super::records::{Head, Settings};
-use crate::MAX_QUEUES;
 use crate::board::NEVER_OPEN;
 use crate::builder::Builder;
 use crate::controller::Controller;
@@ -21,7 +20,7 @@ impl Builder<'_> {
     ///
     /// `origins` has one entry for each queue of this market, customers first: its place among the
     /// snapshot's customers or servers, or `None` if it is new. Parties who waited in a queue that
-    /// is gone are dropped. A pin outside its new range moves to the nearer end. A cap, a holding
+    /// is gone are dropped. A pin or a narrowed end outside its new range moves to the nearer end. A cap, a holding
     /// cost or an aim that an operator set is kept; otherwise this market's holds. If this market
     /// names no aim, the snapshot's is kept. The slot number and the
     /// seed are the snapshot's.
@@ -42,7 +41,7 @@ impl Builder<'_> {
             return Err(Error::SnapshotTooOld);
         }
         let old = Contents::of(opened, &Head::BLANK)?;
-        let heirs = self.heirs(origins, &old.head)?;
+        self.check_origins(origins, &old.head)?;
         // The first pass only checks, so a refusal changes nothing.
         for commits in [false, true] {
             if commits {
@@ -53,7 +52,7 @@ impl Builder<'_> {
                 }
             }
             let wire = &mut old.policy(commits);
-            let heir = |place: usize| heirs.at(place).map(usize::from).filter(|_| commits);
+            let heir = |place: usize| self.heir(origins, &old.head, place).filter(|_| commits);
             controller.policy.read_whole(
                 opened.version(),
                 wire,
@@ -81,29 +80,29 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// For each of the snapshot's queues, the queue of this market that goes on from it.
-    fn heirs(
-        &self,
-        origins: &[Option<usize>],
-        old: &Head,
-    ) -> Result<[Option<u8>; MAX_QUEUES], Error> {
+    /// The first queue of this market that goes on from the one at this `place` in the snapshot.
+    fn heir(&self, origins: &[Option<usize>], old: &Head, place: usize) -> Option<usize> {
+        let server = place.checked_sub(old.customers as usize);
+        let is_heir = |(queue, &origin): (usize, &Option<usize>)| {
+            (queue >= self.customers.len(), origin) == (server.is_some(), server.or(Some(place)))
+        };
+        origins.iter().enumerate().position(is_heir)
+    }
+
+    fn check_origins(&self, origins: &[Option<usize>], old: &Head) -> Result<(), Error> {
         let expected = self.customers.len() + self.servers.len();
         if origins.len() != expected {
             return Err(Error::WrongLength { expected });
         }
         let (customers, queues) = (old.customers as usize, old.queues as usize);
-        let mut heirs = [None; MAX_QUEUES];
         for (queue, ((id, _), origin)) in self.queues().zip(origins).enumerate() {
-            let Some(place) = *origin else { continue };
-            let side = match id {
-                QueueId::Customer(_) => heirs.get_mut(..customers),
-                QueueId::Server(_) => heirs.get_mut(customers..queues),
-            };
-            match side.and_then(|side| side.get_mut(place)) {
-                Some(heir @ None) => *heir = Some(queue as u8),
-                _ => return Err(Error::Origin(id)),
+            let Some(origin) = *origin else { continue };
+            let mut side =
+                if let QueueId::Customer(_) = id { 0..customers } else { customers..queues };
+            if side.nth(origin).and_then(|place| self.heir(origins, old, place)) != Some(queue) {
+                return Err(Error::Origin(id));
             }
         }
-        Ok(heirs)
+        Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Finds the controller's records and the policy's fields in a snapshot of any version.
 
-use super::older;
 use super::records::{Head, QueueRecord};
+use super::{older, orders};
 use crate::error::Error;
 use crate::snapshot::part::Part;
 use crate::snapshot::{Opened, Reader, VERSION};
@@ -9,6 +9,8 @@ use crate::snapshot::{Opened, Reader, VERSION};
 pub(super) struct Contents<'a> {
     pub(super) opened: Opened<'a>,
     pub(super) head: Head,
+    /// The fields of the last record, if there is one.
+    orders: Option<Reader<'a>>,
 }
 
 impl<'a> Contents<'a> {
@@ -18,7 +20,11 @@ impl<'a> Contents<'a> {
             VERSION => record(opened.fields, 0),
             _ => older::head(&opened, own),
         };
-        Ok(Self { opened, head: head.filter(Head::is_sound).ok_or(Error::InvalidSnapshot)? })
+        let mut head = head.filter(Head::is_sound).ok_or(Error::InvalidSnapshot)?;
+        let mut rest = after_records(opened.fields, 2 + head.queues as usize);
+        let orders = (opened.version() == VERSION && !rest.is_empty()).then(|| rest.record());
+        head.times = orders.map_or(Part::BLANK, |it| orders::times(it, head.queues as usize));
+        Ok(Self { opened, head, orders })
     }
 
     pub(super) fn queues(&self) -> usize {
@@ -31,7 +37,12 @@ impl<'a> Contents<'a> {
             VERSION => record(self.opened.fields, 1 + place),
             _ => older::queue(&self.opened, [place, self.queues()], own),
         };
-        record.filter(QueueRecord::is_sound).ok_or(Error::InvalidSnapshot)
+        let mut record = record.ok_or(Error::InvalidSnapshot)?;
+        record.orders = match self.orders {
+            Some(fields) => orders::of_queue(fields, place, self.queues()),
+            None => (record.range, Part::BLANK),
+        };
+        if record.is_sound() { Ok(record) } else { Err(Error::InvalidSnapshot) }
     }
 
     /// A reader that only checks, unless it `commits`.

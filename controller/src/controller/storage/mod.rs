@@ -3,6 +3,7 @@
 mod carrying;
 mod contents;
 mod older;
+mod orders;
 mod records;
 
 use super::Controller;
@@ -17,11 +18,12 @@ use records::{Head, QueueRecord, Settings};
 impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// The most bytes that a snapshot of this type of controller takes, in this release or an
     /// earlier one.
-    pub const SNAPSHOT_BYTES: usize =
-        snapshot::bytes_for(Head::WORDS + Q * QueueRecord::WORDS + 1 + P::MOST_WORDS);
+    pub const SNAPSHOT_BYTES: usize = snapshot::bytes_for(
+        Head::WORDS + Q * QueueRecord::WORDS + 1 + P::MOST_WORDS + orders::words(Q),
+    );
 
     /// Writes the whole state to the start of `buffer`, and returns the bytes used. It takes time
-    /// in that number, which depends on the market and not on the capacities.
+    /// in that number, which depends on the market and its settings, and not on the capacities.
     ///
     /// # Errors
     /// [`Error::ShortBuffer`], [`Error::EmptyMarket`].
@@ -30,6 +32,7 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             self.head().write(wire);
             self.market.queues().for_each(|queue| self.queue_record(queue).write(wire));
             wire.record(&|wire| self.policy.write_fields(wire, &self.market));
+            self.write_orders(wire);
         })
     }
 
@@ -38,8 +41,8 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     ///
     /// The controller must have the same policy, graph, price ranges, price steps and kind of
     /// arrivals, and under the paper's policies the same settings. Its capacities may differ, and
-    /// it keeps its own rails and match value. Caps, pins, the holding cost, the aim and the seed are taken
-    /// from the snapshot.
+    /// it keeps its own rails and match value. Caps, pins, narrowed ranges, expected events, the time, the
+    /// holding cost, the aim and the seed are taken from the snapshot.
     ///
     /// # Errors
     /// [`Error::TruncatedSnapshot`], [`Error::CorruptSnapshot`], [`Error::SnapshotVersion`],
@@ -50,6 +53,7 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     }
 
     /// As [`restore`](Self::restore), but the controller keeps its own caps, holding cost and aim.
+    /// A range that either has narrowed stays narrowed.
     ///
     /// # Errors
     /// As [`restore`](Self::restore).
@@ -88,7 +92,7 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
                 if record.id != 0 && record.id != own.id {
                     self.refuse_if_moved(record.id)?;
                 }
-                if record.range != own.range {
+                if !self.market.prices.allows(queue, record.range) {
                     return Err(Error::InvalidSnapshot);
                 }
                 if commits {
@@ -128,9 +132,6 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         if self.market.queue_count() == 0 {
             return Err(Error::EmptyMarket);
         }
-        Ok([
-            snapshot::fingerprint(&|add| self.policy.identify(add)),
-            snapshot::fingerprint(&|add| self.market.identify(add)),
-        ])
+        Ok([snapshot::fingerprint(&|add| self.policy.identify(add)), self.market.fingerprint])
     }
 }

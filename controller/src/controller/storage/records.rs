@@ -1,5 +1,6 @@
 //! What a snapshot holds of the controller itself, apart from its policy.
 
+use super::orders::{Orders, Times};
 use crate::MAX_WAITING;
 use crate::aim::Aim;
 use crate::board::{AS_QUOTED, NEVER_OPEN};
@@ -7,7 +8,7 @@ use crate::controller::Controller;
 use crate::math::Bound;
 use crate::policy::Policy;
 use crate::queue::{Control, MAX_MONEY};
-use crate::snapshot::part::part;
+use crate::snapshot::part::{Part, part};
 use crate::table::Table;
 
 part! {
@@ -23,6 +24,9 @@ part! {
         pub(super) queues: u32,
         pub(super) aim: Aim,
         pub(super) is_aim_replaced: bool,
+    }
+    derived {
+        pub(super) times: Times,
     }
 }
 
@@ -44,6 +48,9 @@ part! {
         pub(super) pickup: f32 where [0.0, MAX_MONEY],
         pub(super) stranded: u32,
     }
+    derived {
+        pub(super) orders: Orders,
+    }
 }
 
 impl Head {
@@ -51,7 +58,7 @@ impl Head {
         self.holding_cost.is_within(0.0, MAX_MONEY)
             && self.aim.check().is_ok()
             && self.customers < self.queues
-            && self.queues as usize <= crate::MAX_QUEUES
+            && self.queues as usize <= crate::MAX_CITY_QUEUES
     }
 }
 
@@ -60,6 +67,8 @@ impl QueueRecord {
         let [lowest, highest] = self.range;
         let is_in_range = |price: f32| price.is_number_within(lowest, highest);
         (-MAX_MONEY <= lowest && lowest < highest && highest <= MAX_MONEY)
+            && (is_in_range(self.orders.0[0])
+                && self.orders.0[1].is_within(self.orders.0[0], highest))
             && self.waiting <= MAX_WAITING
             && self.cap > 0
             && (self.posted.is_within(-MAX_MONEY, MAX_MONEY) || self.posted == AS_QUOTED)
@@ -96,12 +105,14 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             queues: market.queue_count() as u32,
             aim: market.aim,
             is_aim_replaced: market.is_aim_replaced,
+            times: Part::BLANK,
         }
     }
 
     pub(super) fn take_head(&mut self, head: &Head, settings: Settings) {
         (self.slot, self.seed) = (head.slot, head.seed);
         (self.arrived_closed, self.frozen) = (head.arrived_closed, head.frozen);
+        (self.market.calendar.shift, self.market.calendar.events) = head.times;
         if settings.takes(head.is_cost_replaced) {
             self.market.holding_cost = head.holding_cost;
             self.market.is_cost_replaced = head.is_cost_replaced;
@@ -121,7 +132,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             cap: market.caps.at(queue),
             is_cap_replaced: market.is_cap_replaced.at(queue),
             control: market.control(queue),
-            range: market.prices.range(queue),
+            range: market.prices.whole_range(queue),
             last_open,
             was_shut,
             was_foreign: self.board.was_foreign.at(queue),
@@ -130,6 +141,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             posted: self.board.posted.at(queue),
             pickup: self.board.pickups.at(queue),
             stranded: self.stranded.at(queue).into(),
+            orders: Part::BLANK,
         }
     }
 
@@ -141,6 +153,10 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             market.caps.put(queue, record.cap);
             market.is_cap_replaced.put(queue, record.is_cap_replaced);
         }
+        let (whole, (narrowed, factors)) = (market.prices.whole_range(queue), record.orders);
+        let own = if settings == Settings::All { whole } else { market.prices.range(queue) };
+        // A pin and the last price may lie outside a narrowed range.
+        market.prices.ranges.put(queue, whole);
         let control = match record.control {
             Control::Pinned(price) => {
                 market.prices.pin(queue, price, self.policy.conduct().keeps_pins_open)
@@ -152,6 +168,14 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             NEVER_OPEN => NEVER_OPEN,
             price => market.prices.in_range(queue, price),
         };
+        let end = |end: usize| match narrowed[end] == record.range[end] {
+            true => own[end],
+            false => narrowed[end].within(own[0], own[1]),
+        };
+        market.prices.ranges.put(queue, [end(0), end(1)]);
+        if let Some(own) = market.calendar.factors.get_mut(queue) {
+            *own = factors;
+        }
         self.board.last_open.put(queue, last_open);
         self.board.was_shut.put(queue, record.was_shut);
         self.board.was_foreign.put(queue, record.was_foreign);

@@ -3,6 +3,7 @@
 use super::law::{HOURS, Law};
 use super::learning::{Learner, Setting};
 use super::{Adaptive, Known, Pricer, View, books::Mean, pace::BLOCKS, search::Range};
+use crate::calendar::day_of;
 use crate::math::{Bound, TINY};
 use crate::policy::{Ended, Slot};
 use crate::{Aim, Control, Market, Phase, snapshot::part::Part};
@@ -49,9 +50,9 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     #[inline(never)]
-    pub(super) fn end_block(&mut self, slot: &Slot<'_, Q, L>) {
+    pub(super) fn end_block(&mut self, slot: &Slot<'_, Q, L>, shown: &[f32; Q]) {
         let (market, was_moving) = (slot.market, self.pace.is_moving());
-        let lengths = self.settle_margin(slot).map_or(BLOCKS, |slots| [slots; 2]);
+        let lengths = self.settle_margin(slot, shown).map_or(BLOCKS, |slots| [slots; 2]);
         self.learn(slot);
         let smoothings = self.learners_of(market).iter().map(|learner| learner.level.smoothing());
         self.pace.end_block(smoothings.fold(0.0, f32::at_least), lengths);
@@ -62,22 +63,28 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
     }
 
     /// Ends the law's block, if there is a law, and returns the slots of the next.
-    fn settle_margin(&mut self, slot: &Slot<'_, Q, L>) -> Option<u32> {
+    fn settle_margin(&mut self, slot: &Slot<'_, Q, L>, shown: &[f32; Q]) -> Option<u32> {
         let Self { pricer: Pricer::Margin(law), books, learners, coin, pace, .. } = self else {
             return None;
         };
         let (market, slots, teaches) = (slot.market, pace.block_slots(), !pace.was_frozen);
         let view = &View { slot, learners, side: 0.0, reserves: false };
-        law.learn(view, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
+        law.learn(view, shown, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
         let commission = if let Aim::Commission(share) = market.aim { Some(share) } else { None };
         let (trade, fare) =
             books.end_block(slots as f32, commission.unwrap_or(0.0), law.terms.fare);
         let aimed = commission.map_or(law.terms.aimed, |share| share * fare);
         let has_say = market.queues().any(|queue| view.has_priced(queue));
         if has_say {
-            let shortfall = Mean { value: aimed - law.terms.excess - trade.value, ..trade };
-            let pace =
-                [slots as f32, market.hold as f32, market.period as f32, books.usual_trips()];
+            // A trip that keeps its own share owes nothing.
+            let count = if market.aim.paid_share().is_some() { 0.0 } else { trade.count };
+            let shortfall = Mean { count, value: aimed - law.terms.excess - trade.value };
+            let pace = [
+                slots as f32,
+                market.hold as f32,
+                market.calendar.period() as f32,
+                books.usual_trips(),
+            ];
             law.margin.owe(&law.terms, shortfall, pace);
         }
         let trade = (has_say && teaches).then_some(trade);
@@ -85,7 +92,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             Some(range) => books.search.end_block(&range, (slots, aimed), trade, &mut coin.random),
             None => books.search = Part::BLANK,
         }
-        Some((market.period.wrapping_sub(1) / HOURS as u32 + 1).min(LAW_BLOCK))
+        Some((day_of(market.calendar.period()).wrapping_sub(1) / HOURS as u32 + 1).min(LAW_BLOCK))
     }
 
     fn learn(&mut self, slot: &Slot<'_, Q, L>) {

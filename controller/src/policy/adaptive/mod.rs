@@ -16,7 +16,10 @@ mod storage;
 use crate::policy::{Conduct, Policy, Slot};
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
 use crate::{ArrivalKind, Claim, Control, Error, Explanation, Market, Trips};
-use crate::{math::Bound, snapshot::part::Part};
+use crate::{
+    math::{self, Bound},
+    snapshot::part::Part,
+};
 use books::Books;
 use law::Law;
 use learning::{Coin, Learner, Shifts, Shown, Toss};
@@ -203,7 +206,11 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
             // With no echoes it teaches no delay.
             (self.pace.was_frozen, toss.echoes) = (true, Part::BLANK);
         }
+        // Pay that follows the fare closes as the fare opens, so it feels the coin reversed.
+        let servers_toss = market.aim.paid_share().map(|_| toss.reversed());
         for queue in market.lanes() {
+            let toss =
+                servers_toss.as_ref().filter(|_| queue >= market.customers()).unwrap_or(&toss);
             let shown = if posted[queue] > 0.0 {
                 Shown::Chosen(posted[queue])
             } else if ended.board.was_foreign[queue] {
@@ -211,10 +218,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
             } else {
                 Shown::Nothing
             };
-            self.learners[queue].record(shown, arrivals[queue], ended.board.returned[queue], &toss);
+            self.learners[queue].record(shown, arrivals[queue], ended.board.returned[queue], toss);
         }
         if self.pace.tick() || is_swamped {
-            self.end_block(&Slot { ended: None, ..*slot });
+            self.end_block(&Slot { ended: None, ..*slot }, &ended.board.prices);
         }
         if self.needs_coin && market.lets_prices_move(slot.number) {
             let delays = self.learners[market.queues()].iter().map(|each| each.delay.slots);
@@ -245,6 +252,17 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
 
     fn follow_settings(&mut self, market: &Market<Q, L>) {
         self.replan(market, 0);
+    }
+
+    fn forgive(&mut self) {
+        if let Pricer::Margin(law) = &mut self.pricer {
+            law.margin.forgive();
+            self.books.takings = Part::BLANK;
+        }
+    }
+
+    fn rate(&self, queue: usize) -> f32 {
+        self.learners.get(queue).map_or(0.0, |learner| learner.traffic.seen_rate)
     }
 
     fn cancel(&mut self, queue: usize, count: u32) {
@@ -285,9 +303,10 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         status.phase = if self.pace.is_moving() { Phase::Moving } else { Phase::Steady };
         status.served = self.books.served();
         status.iteration = self.pace.blocks;
-        status.last_change = self.learners_of(market).iter().filter_map(Learner::last_change).max();
+        let changes = self.learners_of(market).iter().map(|learner| learner.last_change);
+        status.last_change = changes.filter_map(|low| math::latest(status.slot, low)).max();
         if let Pricer::Margin(law) = &self.pricer {
-            law.describe(&self.books, status);
+            law.describe(market, &self.books, status);
         }
     }
 
@@ -302,10 +321,9 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
     }
 
     fn describe_link(&self, market: &Market<Q, L>, link: usize, status: &mut LinkStatus) {
-        let rate = |queue: usize| self.learners.get(queue).map_or(0.0, |it| it.traffic.seen_rate);
         (status.flow, status.toll) = match &self.pricer {
             Pricer::Profit(planner) => planner.link(market, link),
-            Pricer::Margin(_) => (market.graph.share_of_link(link, rate), 0.0),
+            Pricer::Margin(_) => (market.graph.share_of_link(link, |queue| self.rate(queue)), 0.0),
         };
     }
 }

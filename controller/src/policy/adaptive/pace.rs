@@ -28,8 +28,8 @@ part! {
         pub(super) blocks: u64,
         pub(super) age: u32,
         /// The slots that this block has had, and that it wants.
-        played: u32,
-        wanted: u32,
+        played: u8,
+        wanted: u8,
         /// Slots since any level last changed, and between its last two changes.
         pub(super) quiet: u32,
         pub(super) gap: u32,
@@ -46,7 +46,7 @@ impl Pace {
     /// The slots that this block has had.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn block_slots(&self) -> u32 {
-        self.played.clamp(1, BLOCKS[1])
+        u32::from(self.played).clamp(1, BLOCKS[1])
     }
 
     /// The share by which old evidence fades in this block.
@@ -66,8 +66,8 @@ impl Pace {
     /// Ends a slot, and says whether it is the block's last.
     #[inline]
     pub(super) fn tick(&mut self) -> bool {
-        self.played = self.played.wrapping_add(1);
-        self.played >= self.wanted || self.played >= BLOCKS[1]
+        self.played = self.played.saturating_add(1);
+        self.played >= self.wanted || self.played >= BLOCKS[1] as u8
     }
 
     /// Cuts the next block, given the largest share of an error that a level takes in a slot, and
@@ -78,12 +78,12 @@ impl Pace {
         self.quiet = self.quiet.saturating_add(self.block_slots());
         let slots = (BLOCK_SMOOTHING / (quickest + TINY)).at_most(longest as f32);
         let slots = (slots as u32).max(shortest).min(self.age / BLOCKS_AN_AGE);
-        (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK.min(shortest)));
+        (self.played, self.wanted) = (0, slots.max(FIRST_BLOCK.min(shortest)) as u8);
         self.was_frozen = false;
     }
 
     pub(super) fn restart_block(&mut self) {
-        (self.played, self.wanted) = (0, FIRST_BLOCK);
+        (self.played, self.wanted) = (0, FIRST_BLOCK as u8);
     }
 }
 

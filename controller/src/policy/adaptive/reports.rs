@@ -1,6 +1,6 @@
 //! What the law tells an operator.
 
-use super::law::{Law, Line, Terms, stretch};
+use super::law::{Law, Line, Terms};
 use super::{Books, View};
 use crate::math::{Bound, TINY};
 use crate::{Aim, Alarm, Explanation, MarginStatus, Market, Slot, Status};
@@ -18,29 +18,53 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 bare += if each == queue { sign * shortage } else { 0.0 };
             });
         }
-        let (side, hold) = (market.side(queue), stretch(market.period, number, market.hold));
-        let steps = [(line.level, None), (line.level, hold), (bare, hold), (line.shortage, hold)];
-        let [usual, by_day, bare, change] =
-            steps.map(|(shortage, hold)| self.terms.change(&Line { shortage, ..line }, side, hold));
+        let (side, mut days) = (market.side(queue), [0.0; Q]);
+        self.add_day(market, number, &mut days);
+        let day = days[queue];
+        let ahead = day + self.events(view)[queue];
+        let steps = [
+            (line.level, 0.0),
+            (line.level, day),
+            (line.level, ahead),
+            (bare, ahead),
+            (line.shortage, ahead),
+        ];
+        let [usual, by_day, by_event, bare, change] = steps
+            .map(|(shortage, ahead)| self.terms.change(&Line { shortage, ..line }, side, ahead));
         let offer = self.openness(view, queue, change, waiting[queue]);
         let overflow = market.prices.span[queue] * (offer - self.openness(view, queue, change, 0));
         let (spread, unit) = (self.terms.sides[side].spread, market.unit(queue, line.today));
-        let [margin, level, day, backlog, reserve] =
-            [spread, usual - spread, by_day - usual, bare - by_day, change - bare]
-                .map(|it| unit * it);
+        let [margin, level, day, event, backlog, reserve] = [
+            spread,
+            usual - spread,
+            by_day - usual,
+            by_event - by_day,
+            bare - by_event,
+            change - bare,
+        ]
+        .map(|it| unit * it);
         let (level, backlog) = (line.today + level, backlog + overflow);
-        (offer, Explanation { level, backlog, reserve, margin, day, ..Explanation::default() })
+        (
+            offer,
+            Explanation { level, backlog, reserve, margin, day, event, ..Explanation::default() },
+        )
     }
 
-    pub(super) fn describe(&self, books: &Books, status: &mut Status) {
-        let is_out_of_reach = self.terms.excess.abs() > WITHIN_REACH * self.terms.fare;
+    pub(super) fn describe(&self, market: &Market<Q, L>, books: &Books, status: &mut Status) {
+        let is_out_of_reach = match market.aim {
+            Aim::FixedCommission(_) => market.has_unpayable_fare(),
+            _ => self.terms.excess.abs() > WITHIN_REACH * self.terms.fare,
+        };
         status.alarms.raise(Alarm::AimOutOfReach, is_out_of_reach);
-        let (earned, elasticity) = (books.earned(&mut status.alarms), books.search.elasticity());
-        let (aimed, earned) = match status.aim {
+        let (mut earned, elasticity) =
+            (|| books.earned(&mut status.alarms), books.search.elasticity());
+        let (aimed, earned) = match market.aim {
+            // Each trip keeps it, so books have nothing to correct, and raise no alarm.
+            Aim::FixedCommission(share) => (share, (books.usual_trips() > 0.0).then_some(share)),
             Aim::Commission(share) => {
-                (share, earned.map(|[margin, fare]| margin / fare.at_least(TINY)))
+                (share, earned().map(|[margin, fare]| margin / fare.at_least(TINY)))
             }
-            _ => (self.terms.aimed, earned.map(|[margin, _]| margin)),
+            _ => (self.terms.aimed, earned().map(|[margin, _]| margin)),
         };
         status.margin = Some(MarginStatus {
             aimed,
@@ -56,6 +80,6 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let Some(line) = self.lines.get(queue) else { return 0.0 };
         let usual = Line { shortage: line.level, ..*line };
         line.today
-            + market.unit(queue, line.today) * self.terms.change(&usual, market.side(queue), None)
+            + market.unit(queue, line.today) * self.terms.change(&usual, market.side(queue), 0.0)
     }
 }

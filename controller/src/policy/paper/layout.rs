@@ -68,7 +68,7 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Paper<Q, L> {
                     < 1.0 + ROUNDING
         });
 
-        this.projection.progress.next_queue.pass(wire, [0, queues as u8 - 1]);
+        this.projection.progress.next_queue.pass(wire, [0, queues as u16 - 1]);
         this.projection.progress.sweeps_left.pass(wire, [0, this.settings.projection_sweeps]);
         this.projection.progress.moved.pass(wire, ());
         this.projection.multipliers.pass_first(queues, wire, SUM);
@@ -101,8 +101,7 @@ impl<const Q: usize, const L: usize> Paper<Q, L> {
             |link: usize| offsets.at::<f32>(link) >= self.region.floor(link, scale) - ROUNDING;
         let is_within_bounds = |queue: usize| {
             let (low, high) = self.region.rate_bounds(queue, scale);
-            let offsets =
-                market.graph.edges(queue).iter().map(|edge| offsets.at::<f32>(edge.link()));
+            let offsets = market.graph.edges(queue).map(|edge| offsets.at::<f32>(edge.link));
             offsets.sum::<f32>().is_within(low - ROUNDING, high + ROUNDING)
         };
         (0..market.graph.link_count()).all(is_over_floor) && market.queues().all(is_within_bounds)

@@ -27,7 +27,7 @@ pub(super) struct Projection<const Q: usize> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Progress {
-    pub(super) next_queue: u8,
+    pub(super) next_queue: u16,
     pub(super) sweeps_left: u16,
     /// Whether the sweep in hand has moved a multiplier.
     pub(super) moved: bool,
@@ -83,10 +83,9 @@ impl<const Q: usize> Projection<Q> {
         let edges = market.graph.edges(queue);
         // The sum of the offsets at a multiplier, and how many links are then off their floor.
         let sum_at = |multiplier: f32| {
-            edges.iter().fold((0.0, 0u32), |(sum, free), edge| {
-                let offset =
-                    point.at(edge.link()) - self.multipliers.at(edge.neighbour()) - multiplier;
-                let floor = region.floor(edge.link(), scale);
+            edges.clone().fold((0.0, 0u32), |(sum, free), edge| {
+                let offset = point.at(edge.link) - self.multipliers.at(edge.neighbour) - multiplier;
+                let floor = region.floor(edge.link, scale);
                 (sum + offset.at_least(floor), free + u32::from(offset > floor))
             })
         };
@@ -98,8 +97,8 @@ impl<const Q: usize> Projection<Q> {
             // link is free rises to the root, and frees fewer links at each step until it is there.
             let target = unconstrained.within(low, high);
             let all_free: f32 = edges
-                .iter()
-                .map(|edge| point.at(edge.link()) - self.multipliers.at(edge.neighbour()))
+                .clone()
+                .map(|edge| point.at(edge.link) - self.multipliers.at(edge.neighbour))
                 .sum();
             let mut free = edges.len() as u32;
             multiplier = (all_free - target) / free as f32;

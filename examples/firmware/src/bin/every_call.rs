@@ -7,7 +7,8 @@
 use core::hint::black_box as unknown;
 
 use controller::{
-    Adaptive, Aim, Builder, Control, Controller, Paper, PaperSettings, Persist, QueueId, Trips,
+    Adaptive, Aim, Builder, Control, Controller, Paper, PaperSettings, Persist, QueueId, Ticket,
+    Trips,
 };
 
 fn call_all<P: Persist<Q, L>, const Q: usize, const L: usize>(pricing: &mut Controller<P, Q, L>) {
@@ -32,6 +33,10 @@ fn call_all<P: Persist<Q, L>, const Q: usize, const L: usize>(pricing: &mut Cont
     unknown(unknown(&mut *pricing).set_waiting(queue, unknown(0)).ok());
     unknown(unknown(&mut *pricing).skip(unknown(0)).ok());
     unknown(unknown(&mut *pricing).set_control(queue, unknown(Control::Closed)).ok());
+    unknown(unknown(&mut *pricing).set_range(queue, unknown(0.0), unknown(0.0)).ok());
+    unknown(unknown(&mut *pricing).expect(queue, unknown(0.0), unknown(0), unknown(0)).ok());
+    unknown(unknown(&mut *pricing).withdraw(queue, unknown(Ticket(0))).ok());
+    unknown(unknown(&mut *pricing).set_time(unknown(0)).ok());
     unknown(unknown(&mut *pricing).set_max_queue(queue, unknown(None)).ok());
     unknown(unknown(&mut *pricing).set_holding_cost(unknown(0.0)).ok());
     unknown(unknown(&mut *pricing).restore(unknown(&[][..])).ok());
@@ -58,6 +63,6 @@ fn at_capacity<const Q: usize, const L: usize>() {
 fn main() -> ! {
     at_capacity::<2, 1>();
     at_capacity::<6, 7>();
-    at_capacity::<40, 100>();
+    at_capacity::<130, 100>();
     firmware::chip::exit(true)
 }

@@ -94,22 +94,25 @@ pub(super) fn aim(scenario: &mut Scenario, top: &Fields<'_>) -> Result<()> {
     let trial =
         top.read("trial", |node| node.whole_duration(scenario.clock, 1..=u32::MAX.into()))?;
     scenario.trial = trial;
-    let (node, aim) = match (top.optional("margin"), top.optional("commission")) {
-        (None, None) => return Ok(()),
-        (Some(_), Some(node)) => return Err(node.error("give margin or commission, and not both")),
-        (None, Some(node)) => {
-            let share = node.number(PRICES)?;
-            node.require(
-                (0.0..1.0).contains(&share),
-                "be at least 0 and less than 1, such as 0.25 for 25%",
-            )?;
-            (node, Aim::Commission(share as f32))
-        }
-        (Some(node), None) if node.is_list() => {
+    let keys = ["margin", "commission", "fixed_commission"];
+    let mut given = keys.into_iter().filter_map(|key| Some((key, top.optional(key)?)));
+    let Some((key, node)) = given.next() else { return Ok(()) };
+    if let Some((other, node)) = given.next() {
+        return Err(node.error(format_args!("give {key} or {other}, and not both")));
+    }
+    let share = || {
+        let share = node.number(PRICES)?;
+        let rule = "be at least 0 and less than 1, such as 0.25 for 25%";
+        node.require((0.0..1.0).contains(&share), rule).map(|()| share as f32)
+    };
+    let aim = match key {
+        "commission" => Aim::Commission(share()?),
+        "fixed_commission" => Aim::FixedCommission(share()?),
+        _ if node.is_list() => {
             let [lowest, highest] = node.pair("[lowest, highest]")?.map(|end| end.number(PRICES));
-            (node, scenario.search([lowest?, highest?]).map_err(|cause| node.error(cause))?)
+            scenario.search([lowest?, highest?]).map_err(|cause| node.error(cause))?
         }
-        (Some(node), None) => (node, Aim::Margin(node.number(PRICES)? as f32)),
+        _ => Aim::Margin(node.number(PRICES)? as f32),
     };
     scenario.aim = aim;
     scenario.suits(controller::Adaptive::new()).map_err(|refusal| node.error(refusal))

@@ -1,6 +1,7 @@
 //! The market file's keys, rules and limits.
 
 mod curve;
+mod factors;
 mod log;
 mod memory;
 mod queue;
@@ -10,10 +11,10 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::Result;
-use controller::{Aim, ArrivalKind};
+use controller::{Aim, ArrivalKind, MAX_CITY_QUEUES, MAX_LINKS};
 
 use super::node::Node;
-use super::{MAX_DURATION, MAX_RATE, Phase, QueueSpec, Scenario, figures, syntax};
+use super::{MAX_DURATION, MAX_RATE, QueueSpec, Scenario, figures, syntax};
 use crate::clock::Clock;
 use crate::words::{appearance, quoted, suggestion};
 
@@ -29,14 +30,15 @@ const TOP_KEYS: &[&str] = &[
     "match_value",
     "margin",
     "commission",
+    "fixed_commission",
     "trial",
     "switching",
 ];
-const TABLES: &[&str] = &["customers", "servers", "phases", "log"];
+const TABLES: &[&str] = &["customers", "servers", "phases", "events", "log"];
 
-const MAX_TYPES: usize = 64;
-const MAX_LINKS: usize = 512;
+const MAX_TYPES: usize = MAX_CITY_QUEUES / 2;
 const MAX_PHASES: usize = 10_000;
+const MAX_EVENTS: usize = 1000;
 const MAX_NAME_CHARS: usize = 200;
 const MAX_MONEY: f64 = 1e12;
 const PRICES: RangeInclusive<f64> = -MAX_MONEY..=MAX_MONEY;
@@ -73,10 +75,12 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
             return Err(entry.error(format_args!("{} has no link", quoted(&queue.name))));
         }
     }
-    add_phases(
+    factors::add_phases(
         &mut scenario,
         &top.read("phases", |node| node.list(MAX_PHASES))?.unwrap_or_default(),
     )?;
+    let events = top.read("events", |node| node.list(MAX_EVENTS))?.unwrap_or_default();
+    factors::add_events(&mut scenario, &events)?;
     scenario.holding_cost = top.required("holding_cost")?.number(0.0..=MAX_MONEY)?;
     for (place, entry) in entries.iter().enumerate() {
         let returns = entry
@@ -103,6 +107,7 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
     for (queue, entry) in scenario.queues.iter().zip(entries) {
         check_rate(&scenario, entry, queue, 1.0)?;
     }
+    factors::check_events(&scenario, &events)?;
     Ok(scenario)
 }
 
@@ -115,6 +120,7 @@ fn empty(name: &str, arrivals: ArrivalKind) -> Scenario {
         customers: 0,
         links: Vec::new(),
         phases: Vec::new(),
+        events: Vec::new(),
         period: None,
         clock: Clock::default(),
         horizon: None,
@@ -218,47 +224,5 @@ fn add_link(scenario: &mut Scenario, entry: Node<'_>) -> Result<()> {
         return Err(entry.error(format_args!("the link {} is repeated", shown())));
     }
     scenario.links.push(link);
-    Ok(())
-}
-
-fn add_phases(scenario: &mut Scenario, entries: &[Node<'_>]) -> Result<()> {
-    entries.iter().try_for_each(|entry| add_phase(scenario, entry.called("a phase")))?;
-    if scenario.phases.first().is_some_and(|phase| phase.from == 0) {
-        return Ok(());
-    }
-    let plain = Phase { from: 0, factors: vec![1.0; scenario.queues.len()] };
-    if let (Some(entry), Some(last), Some(_)) =
-        (entries.last(), scenario.phases.last(), scenario.period)
-        && last.factors != plain.factors
-    {
-        scenario.warnings.push(entry.located(format_args!(
-            "the last phase stops at the period's end, and every factor is 1 from then until slot {}; to carry it past midnight, add a first phase with from = 0 and the same factors",
-            scenario.phases[0].from
-        )));
-    }
-    scenario.phases.insert(0, plain);
-    Ok(())
-}
-
-fn add_phase(scenario: &mut Scenario, entry: Node<'_>) -> Result<()> {
-    let fields = entry.fields(&["from", "factors"])?;
-    let start = fields.required("from")?;
-    let from = start.whole_duration(scenario.clock, 0..=MAX_DURATION)?;
-    if let Some(last) = scenario.phases.last().filter(|last| last.from >= from) {
-        return Err(start.error(format_args!(
-            "phases are out of order: from = {from} follows from = {}",
-            last.from
-        )));
-    }
-    start.require(scenario.period.is_none_or(|period| from < period), "be less than the period")?;
-    let mut factors = vec![1.0; scenario.queues.len()];
-    if let Some(table) = fields.optional("factors") {
-        for (name, factor) in table.entries()? {
-            let queue = find_queue(scenario, factor, name)?;
-            factors[queue] = factor.number(0.0..=MAX_RATE)?;
-            check_rate(scenario, factor, &scenario.queues[queue], factors[queue])?;
-        }
-    }
-    scenario.phases.push(Phase { from, factors });
     Ok(())
 }

@@ -136,5 +136,5 @@ fn habits(
 fn ask_kernel(queue: &QueueSpec) -> Result<()> {
     let mut alone = super::empty("", ArrivalKind::Counts);
     (alone.queues, alone.customers, alone.links) = (vec![queue.clone(); 2], 1, vec![[0, 1]]);
-    alone.suits(Adaptive::new())
+    alone.with_builder(|builder| builder.check_for(&Adaptive::<2, 1>::new()))
 }

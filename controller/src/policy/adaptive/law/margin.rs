@@ -13,7 +13,7 @@ const SLOWER: f32 = 4.0;
 
 part! {
     pub(crate) struct Margin {
-        /// The gap when the last block ended.
+        /// The gap when the last block ended, in reach or not.
         gap: f32 where MONEY,
         /// What is owed to the aim for each of the coming trips, and the part of that which has lasted.
         debt: f32 where MONEY,
@@ -35,7 +35,12 @@ impl Margin {
         self.kept(gap, fare) * (self.debt + self.bias)
     }
 
+    pub(crate) fn forgive(&mut self) {
+        (self.debt, self.bias) = (self.debt.at_most(0.0), self.bias.at_most(0.0));
+    }
+
     /// Debts and levels are dropped if the gap has leapt by a quarter of a `fare`, and not by an eighth.
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(super) fn kept(&self, gap: f32, fare: f32) -> f32 {
         (2.0 - 8.0 * (gap - self.gap).abs() / fare).within(0.0, 1.0)
     }
@@ -43,7 +48,7 @@ impl Margin {
     /// Owes a `shortfall` on a block's trips. The `pace` is its slots, a hold's, a period's, and the
     /// usual trips a slot. With no period, no quiet hour is counted on. The offset stays within a fare.
     pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, pace: [f32; 4]) {
-        let (&Terms { gap, fare, .. }, trips, [slots, hold, period, usual]) =
+        let (&Terms { wanted: gap, fare, .. }, trips, [slots, hold, period, usual]) =
             (terms, shortfall.count, pace);
         self.own_slots += slots;
         let longest = (REPAYMENT[0] * self.trust()).at_most(period);

@@ -1,9 +1,10 @@
 //! Prices under any aim but `Profit`: today's price, moved by a bounded measure of shortage.
 //!
-//! Each slot measures the `shortage` and prices by equation (2). Each block learns what is usual,
-//! with the `day`, settles the `margin`, and works out the `terms` again.
+//! Each slot measures the `shortage` and prices by equation (2), with any `events`. Each block learns
+//! what is usual, with the `day`, settles the `margin`, and works out the `terms` again.
 
 mod day;
+mod events;
 mod margin;
 mod shortage;
 mod terms;
@@ -12,7 +13,8 @@ use super::{LEAST_OPENNESS, Learner, View, books::MONEY};
 use crate::math::{Bound, TINY};
 use crate::snapshot::part::{Part, part};
 use crate::{Market, Slot};
-pub(super) use day::{Day, HOURS, stretch};
+use day::stretch;
+pub(super) use day::{Day, HOURS};
 pub(super) use {margin::Margin, terms::Terms};
 
 /// The slots over which a level is averaged, at first and in the end. Fewer is quicker, and noisier.
@@ -68,10 +70,11 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
 
     pub(super) fn offer(&self, view: &View<'_, Q, L>, openness: &mut [f32; Q]) {
         let Slot { market, number, waiting, .. } = *view.slot;
-        let hold = stretch(market.period, number, market.hold);
+        let mut ahead = if market.calendar.has_events() { self.events(view) } else { [0.0; Q] };
+        self.add_day(market, number, &mut ahead);
         for side in 0..2 {
             for queue in market.queues_of(side) {
-                let change = self.terms.change(&self.lines[queue], side, hold);
+                let change = self.terms.change(&self.lines[queue], side, ahead[queue]);
                 openness[queue] = self.openness(view, queue, change, waiting[queue]);
             }
         }
@@ -96,19 +99,29 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         open.at_least(LEAST_OPENNESS)
     }
 
-    /// Ends a block of `slots`. Given a `chance` to round by, it learns where the prices were its own.
+    /// Ends a block of `slots`. Given a `chance` to round by, it learns what is usual, but only where
+    /// the prices were its own, and no event or narrowed range was felt.
     #[inline(never)]
-    pub(super) fn learn(&mut self, view: &View<'_, Q, L>, slots: u32, chance: Option<f32>) {
+    pub(super) fn learn(
+        &mut self,
+        view: &View<'_, Q, L>,
+        shown: &[f32; Q],
+        slots: u32,
+        chance: Option<f32>,
+    ) {
         let memory = (LEVEL_SLOTS[0] + self.margin.own_slots).at_most(LEVEL_SLOTS[1]);
-        let (market, weight) = (view.slot.market, slots as f32 / memory);
-        let kept = self.margin.kept(self.terms.gap, self.terms.fare);
-        let block = stretch(market.period, view.slot.number.saturating_sub(slots.into()), slots);
-        for (queue, line) in market.queues().zip(&mut self.lines) {
+        let (Slot { market, number, .. }, weight) = (*view.slot, slots as f32 / memory);
+        let kept = self.margin.kept(self.terms.wanted, self.terms.fare);
+        let block = stretch(market, number.saturating_sub(slots.into()), slots);
+        let unusual = self.unusual(view.slot, shown);
+        for queue in market.queues() {
+            let line = &mut self.lines[queue];
             let shortage = (core::mem::take(&mut line.sum) / slots as f32).within(-8.0, 8.0);
-            if let Some(chance) = chance.filter(|_| view.has_priced(queue)) {
+            if let Some(chance) = chance.filter(|_| view.has_priced(queue) && !unusual[queue]) {
                 line.today += weight * FINDING * market.unit(queue, line.today) * shortage;
                 line.level = kept * (line.level + weight * (shortage - line.level));
-                block.inspect(|&block| line.day.learn(block, shortage - line.level, chance));
+                let lesson = [shortage - line.level, chance];
+                block.inspect(|&block| self.learn_day(market, queue, block, lesson));
             }
         }
     }

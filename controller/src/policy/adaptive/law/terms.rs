@@ -1,9 +1,9 @@
 //! The law's coefficients, which change only when a block ends or an operator steps in.
 
-use super::{LEVEL_SLOTS, Law, Line, day::Stretch};
+use super::{LEVEL_SLOTS, Law, Line};
 use crate::math::{self, Bound, TINY};
 use crate::policy::adaptive::{Known, books::Books, search::Range};
-use crate::{Aim, Control};
+use crate::{Aim, Control, Market};
 
 /// The share of today's price by which a unit of shortage moves it.
 const GAIN: f32 = 0.33;
@@ -14,7 +14,7 @@ const FORESIGHT: [f32; 3] = [0.33, 0.7, 0.33];
 const LASTING_SLOTS: f32 = 10.0;
 /// A fare's and a pay's shortage are averaged over these slots, and over this many trips more.
 const SMOOTHING_SLOTS: [f32; 2] = [2.2, 3.6];
-const SMOOTHING_TRIPS: f32 = 10.0;
+pub(super) const SMOOTHING_TRIPS: f32 = 10.0;
 /// The parties and the slots of requests that count for nothing, which grow where waiting is cheap,
 /// and the slots that do anywhere. More gives calmer prices, and longer queues.
 const CUSHION: [f32; 3] = [0.3, 0.01, 0.14];
@@ -31,6 +31,8 @@ const ELASTIC: (f32, f32) = (0.75, 0.45);
 const COMMISSION_LEAN: [f32; 2] = [-0.4, 0.5];
 /// In fares: how far a price may move past where the other side can follow. The offset repays it.
 const OVERDRAFT: f32 = 0.55;
+/// In slots: the most by which pay leads an event, beyond the time that servers take to come.
+const LONGEST_LEAD: f32 = 60.0;
 /// The share of its full size that the dither has. Less is calmer, and finds elastic riders later.
 const DITHER: f32 = 0.6;
 
@@ -41,7 +43,7 @@ pub(crate) struct Side {
     pub(super) smoothing: f32,
     /// The shortage that counts as none, and the move for the present one, the level and the day.
     pub(super) zero: f32,
-    weights: [f32; 3],
+    pub(super) weights: [f32; 3],
     /// The limits of the whole move, and what is added to hold the margin.
     pub(super) limits: [f32; 2],
     pub(crate) spread: f32,
@@ -50,15 +52,16 @@ pub(crate) struct Side {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Terms {
     pub(crate) sides: [Side; 2],
-    /// The share of a fall in fares that is allowed, and the hours by which pay leads the day.
+    /// The share of a fall in fares that is allowed.
     pub(crate) fall: f32,
-    pub(crate) lead: f32,
+    /// The hours by which pay leads the day, and the slots by which it leads an event.
+    pub(crate) lead: [f32; 2],
     /// The shortage to aim at, and the most servers to keep in reserve for each that arrives in a slot.
     pub(crate) best: f32,
     pub(crate) reserve: f32,
-    /// The margin to hold at today's fares, and how far it is above today's: within reach, and beyond.
+    /// The margin to hold at today's fares, how far it is above today's, and the part of that out of reach.
     pub(crate) aimed: f32,
-    pub(crate) gap: f32,
+    pub(crate) wanted: f32,
     pub(crate) excess: f32,
     /// The mean unit of a fare, and the share of its full size that the dither has.
     pub(crate) fare: f32,
@@ -66,14 +69,23 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    /// Equation (2): the change in units of a price that will stand through this `hold`.
+    /// Equation (2): the change in a price, in units, of which some is for what lies `ahead`.
     #[inline(always)]
-    pub(crate) fn change(&self, line: &Line, side: usize, hold: Option<Stretch>) -> f32 {
-        let Side { zero, weights: [now, level, day], limits, spread, .. } = self.sides[side];
-        let [fall, lead] = if side == 0 { [self.fall, 0.0] } else { [1.0, self.lead] };
-        let usual = hold.filter(|_| day > 0.0).map_or(0.0, |hold| line.day.mean(hold, lead));
-        let sum = now * (line.shortage - zero) + level * (line.level - zero) + day * usual;
+    pub(crate) fn change(&self, line: &Line, side: usize, ahead: f32) -> f32 {
+        let Side { zero, weights: [now, level, _], limits, spread, .. } = self.sides[side];
+        let fall = if side == 0 { self.fall } else { 1.0 };
+        let sum = now * (line.shortage - zero) + level * (line.level - zero) + ahead;
         sum.at_least(fall * sum).within(limits[0], limits[1]) + spread
+    }
+
+    /// A fare leads nothing, unless pay follows from it.
+    #[inline(always)]
+    pub(super) fn lead<const Q: usize, const L: usize>(
+        &self,
+        market: &Market<Q, L>,
+        side: usize,
+    ) -> [f32; 2] {
+        if side == 1 || market.aim.paid_share().is_some() { self.lead } else { [0.0; 2] }
     }
 }
 
@@ -90,6 +102,7 @@ struct Means {
     /// The least that its elasticity is likely to be, and the cushion that its lateness calls for.
     elasticity: f32,
     lag: f32,
+    delay: f32,
 }
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
@@ -99,11 +112,12 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         for queue in market.queues() {
             let (line, learner) = (&mut self.lines[queue], &learners[queue]);
             let (start, width) = (market.start(queue), market.prices.width(queue));
-            let found = market.prices.in_range(queue, line.today);
+            let whole = market.prices.whole_range(queue);
+            let found = line.today.within(whole[0], whole[1]);
             line.today = start.map_or(found, |start| market.price(queue, start));
             let unit = market.unit(queue, line.today);
             let (today, [lowest, highest]) = match market.control(queue) {
-                Control::Pinned(price) => (price, [price; 2]),
+                Control::Pinned(price) => (price, [market.prices.in_range(queue, price); 2]),
                 _ => (line.today, market.prices.range(queue)),
             };
             let elasticity = learner.response().steepness * unit / width;
@@ -124,6 +138,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             // A fare that nobody chose is no floor.
             add(&mut side.elasticity, start.map_or(ELASTIC.0 + ELASTIC.1, |_| doubted));
             add(&mut side.lag, DAMPING * elasticity * newcomers * (2.0 + learner.delay.slots));
+            add(&mut side.delay, learner.delay.slots);
         }
         sides
     }
@@ -135,7 +150,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let (mut kept, mut elastic, mut lean) = (1.0, 1.0, 0.0);
         let aimed = match market.aim {
             Aim::Margin(margin) => margin,
-            Aim::Commission(share) => {
+            Aim::Commission(share) | Aim::FixedCommission(share) => {
                 elastic = ((riders.elasticity - ELASTIC.0) / ELASTIC.1).within(0.0, 1.0);
                 lean = COMMISSION_LEAN[0] + (COMMISSION_LEAN[1] - COMMISSION_LEAN[0]) * elastic;
                 // Late servers make the cushion large, and so a lean would keep many waiting.
@@ -149,7 +164,9 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
 
         // Equation (4). A rise in fares counts by what it adds to the margin, less what it adds to the aim.
         let (fares, pay) = (riders.room.map(|room| kept * room), servers.room);
-        let wanted = aimed + books.error - (riders.today - servers.today);
+        let is_shared = market.aim.paid_share().is_some();
+        let wanted =
+            if is_shared { 0.0 } else { aimed + books.error - (riders.today - servers.today) };
         let gap = wanted.within(fares[0] - pay[1], fares[1] - pay[0]);
         let rooms = [[elastic * fares[0], fares[1]], pay];
         let split = |total: f32| {
@@ -158,7 +175,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 .within(-pay[1], -pay[0]);
             [total - cut, -cut]
         };
-        let (spreads, at_rest) = (split(gap + self.margin.offset(gap, riders.unit)), split(gap));
+        let (spreads, at_rest) = (split(gap + self.margin.offset(wanted, riders.unit)), split(gap));
 
         let waiting = (market.holding_cost / (aimed.abs() + 0.01 * riders.unit)).within(1e-4, 1.0);
         // A server who gives up takes half a shift along.
@@ -174,7 +191,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             let unit = [kept * riders.unit, servers.unit][side];
             let [fall, rise] = rooms[1 - side].map(|end| (end - at_rest[1 - side]) / unit);
             let [level, day, now] = FORESIGHT.map(|gain| side as f32 * lasting * gain);
-            let now = if market.period == 0 { now } else { 0.0 };
+            let now = if market.calendar.period() == 0 { now } else { 0.0 };
             // A lasting move that the other side cannot follow would only be taken back by the offset.
             let own = rooms[side].map(|end| (end - at_rest[side]) / unit);
             let usual = ((GAIN + level) * sides[side].level).within(own[0], own[1]);
@@ -187,17 +204,26 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 spread: spreads[side] / unit,
             }
         };
+        let mut sides = [false, true].map(side);
+        if is_shared {
+            // The fare is then the pay too, and there is no margin to hold.
+            let (limits, weights) = ([f32::MIN, f32::MAX], sides[1].weights);
+            sides[0] = Side { weights, limits, zero: 0.0, spread: 0.0, ..sides[0] };
+        }
         let thin = SMOOTHING_TRIPS / (trips + SMOOTHING_TRIPS);
-        let floored = thin * (LEAN + (riders.room[0] + pay[0]) / riders.unit).at_least(0.0);
+        let floored = thin * (LEAN + (riders.room[0] + pay[0]) / riders.unit).within(0.0, LEAN);
         self.terms = Terms {
-            sides: [false, true].map(side),
+            sides,
             fall: elastic,
-            // Only servers who stay for more trips can come ahead of a rush.
-            lead: 1.0 - 1.0 / known.trips[1],
+            // Only servers who stay for more trips, or who wait cheaply, can come ahead of a rush.
+            lead: [
+                1.0 - 1.0 / known.trips[1],
+                servers.delay + (1.0 / costs[1]).at_most(LONGEST_LEAD),
+            ],
             best: lean + floored + LEAN * math::ln(costs[1] / costs[0]).within(-3.0, 3.0),
             reserve: RESERVE_COST / costs[1],
             aimed,
-            gap,
+            wanted,
             excess: wanted - gap,
             fare: riders.unit,
             dither: DITHER * lasting * (1.0 - thin),

@@ -44,6 +44,12 @@ pub(crate) struct Toss {
     pub(crate) echoes: [f32; ECHOES],
 }
 
+impl Toss {
+    pub(crate) fn reversed(&self) -> Self {
+        Self { side: -self.side, echoes: self.echoes.map(|echo| -echo) }
+    }
+}
+
 impl Coin {
     pub(crate) fn seeded(seed: u64) -> Self {
         Self { random: Random::seeded(seed), ..Self::BLANK }

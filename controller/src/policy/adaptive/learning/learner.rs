@@ -9,7 +9,7 @@ use super::slope::{Lesson, Slope};
 use super::tally::{Sample, Tally};
 use super::traffic::Traffic;
 use crate::math::Bound;
-use crate::snapshot::part::{Part, part};
+use crate::snapshot::part::{Part, Retired, part};
 
 /// The share of the way to the planned openness that a centre goes in a block. At 1 it would leap
 /// to and fro over a corner.
@@ -33,8 +33,9 @@ part! {
         tally: Tally,
         /// The dither's size in this block, in openness.
         pub(crate) dither: f32 where [0.0, dither::WIDEST],
-        /// The slot in which the level was last seen to change, or 0. A `u64` would leave padding.
-        pub(crate) last_change: [u32; 2],
+        /// The low half of the slot in which the level was last seen to change, or 0.
+        pub(crate) last_change: u32,
+        _high_half: Retired,
         /// Whether this block has had a price that the policy did not choose.
         pub(crate) saw_other_prices: bool,
         /// Whether the last block was a surprise, so that another will be believed.
@@ -84,11 +85,6 @@ impl Learner {
     #[inline]
     pub(crate) fn response(&self) -> &Response {
         &self.slope.response
-    }
-
-    pub(crate) fn last_change(&self) -> Option<u64> {
-        let [low, high] = self.last_change.map(u64::from);
-        Some(low | high << 32).filter(|&slot| slot > 0)
     }
 
     /// Whether only the dither may teach the slope. Otherwise every change of price does.
@@ -167,7 +163,7 @@ impl Learner {
         let teaches_slope = !(is_foreign || setting.knows_curve || setting.is_frozen);
         let has_changed = tally.has_news() && self.learn_from(tally, setting.fading, teaches_slope);
         if has_changed {
-            self.last_change = [setting.slot as u32, (setting.slot >> 32) as u32];
+            self.last_change = setting.slot as u32;
         }
         // The level is best known where the prices have been.
         let (response, target) = (self.response(), planned.within(0.0, 1.0));

@@ -20,7 +20,7 @@ impl Learner {
                 * math::rough_sqrt(self.level.variance() + self.slope.level_variance()),
             elasticity: steepness * centre,
             elasticity_error: steepness * centre * error,
-            last_change: self.last_change(),
+            last_change: Some(self.last_change.into()),
             price_elasticity,
             price_elasticity_error: price_elasticity.abs() * error,
             delay: self.delay.slots,

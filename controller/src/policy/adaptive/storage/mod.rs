@@ -7,6 +7,7 @@ mod version_2;
 use super::law::{Day, Line, Margin};
 use super::{Adaptive, Books, Coin, Law, Learner, Pace, Planner, Pricer, Shifts};
 use crate::builder::MIN_WIDTH;
+use crate::calendar::day_of;
 use crate::market::Market;
 use crate::math::Bound;
 use crate::policy::persist::Persist;
@@ -34,15 +35,15 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         let fields = &mut if version == VERSION { wire.record() } else { *wire };
         let whole = if version == VERSION { Whole::take(fields) } else { version_2::whole(wire) };
         let (mut law, (.., has_law)) = (Law::new(market, &self.learners), whole);
+        let own = market.calendar.period();
         let period;
         (law.margin, period) = if has_law { Part::take(fields) } else { (Margin::BLANK, 0u32) };
         for place in (0..queues).filter(|_| has_law) {
             let (line, day) = (Line::take(fields), (period > 0).then(|| Day::take(fields)));
-            // A day of another length is of no use.
-            let day = day.filter(|_| period == market.period).unwrap_or(Day::BLANK);
-            if let Some(own) = heir(place).and_then(|queue| law.lines.get_mut(queue)) {
-                *own = Line { day, ..line };
-            }
+            let Some(queue) = heir(place).filter(|&queue| queue < Q) else { continue };
+            // A day of another length is of no use. Between a day and a week, the servers' still is.
+            let fits = period == own || day_of(period) == day_of(own) && market.side(queue) == 1;
+            law.lines[queue] = Line { day: day.filter(|_| fits).unwrap_or(Day::BLANK), ..line };
         }
         wire.require(|| fields.is_sound());
         if wire.commits {
@@ -102,10 +103,10 @@ impl<const Q: usize, const L: usize> Persist<Q, L> for Adaptive<Q, L> {
             let has_law = matches!(self.pricer, Pricer::Margin(_));
             (self.pace, self.coin, self.books, self.shifts, has_law).write(wire);
             let Pricer::Margin(law) = &self.pricer else { return };
-            (law.margin, market.period).write(wire);
+            (law.margin, market.calendar.period()).write(wire);
             for line in &law.lines[market.queues()] {
                 line.write(wire);
-                (market.period > 0).then(|| line.day.write(wire));
+                (market.calendar.period() > 0).then(|| line.day.write(wire));
             }
         });
         self.learners_of(market).iter().for_each(|learner| learner.write(wire));

@@ -37,7 +37,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         let [of_level, of_elasticity, of_bend] = [&VARIANCES; 3].map(&mut read);
         let [_, _, coupling] = [&COUPLINGS; 3].map(&mut read);
         wire.skip(13); // The watch for change.
-        let (last_change, seen_rate) = (Part::take(wire), wire.value([0.0, 1e10]));
+        let ([last_change, _], seen_rate) = (Part::take(wire), wire.value([0.0, 1e10]));
         wire.skip(1);
         let stalled = wire.value(ANY);
         wire.skip(1);

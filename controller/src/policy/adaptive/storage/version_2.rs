@@ -52,6 +52,6 @@ pub(super) fn learner(wire: &mut Reader<'_>) -> Learner {
     [traffic.seen_rate, traffic.left, traffic.waited] = Part::take(wire);
     [_, _, traffic.stalled] = Part::take(wire);
     [learner.dither, _] = Part::take(wire);
-    learner.last_change = Part::take(wire);
+    [learner.last_change, _] = Part::take(wire);
     in_range(learner)
 }

@@ -35,10 +35,12 @@ impl Reach {
             most: rate,
             refusal: tangent.profit_at(openness) + neglect,
         };
+        let [lowest, highest] =
+            market.prices.range(queue).map(|end| market.prices.openness(queue, end));
         match market.control(queue) {
             Control::Policy => Self {
-                least: tangent.rate_at(0.0),
-                most: tangent.rate_at(1.0),
+                least: tangent.rate_at(lowest.at_most(highest)),
+                most: tangent.rate_at(lowest.at_least(highest)),
                 refusal: tangent.closing
                     + if market.prices.always_open.at(queue) { neglect } else { 0.0 },
             },

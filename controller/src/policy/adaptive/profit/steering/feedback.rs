@@ -37,7 +37,7 @@ pub(crate) struct Feedback<const Q: usize> {
     /// What is added to its length in the group's imbalance.
     pub(super) offsets: [f32; Q],
     /// The first queue of its group.
-    pub(super) groups: [u8; Q],
+    pub(super) groups: [u16; Q],
     /// The largest share of an imbalance that feedback and giving up undo in a slot.
     pub(crate) relaxation: f32,
 }
@@ -110,13 +110,14 @@ impl<const Q: usize, const L: usize> Planner<Q, L> {
         market.for_each_nonzero(
             slot.waiting,
             |queue| queue,
+            #[inline(always)]
             |queue| {
                 let push =
                     feedback.push(queue, slot.waiting.at(queue) as f32, market.caps.at(queue));
                 pushes.put(queue, push);
                 for edge in market.graph.edges(queue) {
-                    let felt = push - plan.toll(edge.link(), [queue, edge.neighbour()]);
-                    pulls.update(edge.neighbour(), |pull| pull.at_least(felt));
+                    let felt = push - plan.toll(edge.link, [queue, edge.neighbour]);
+                    pulls.update(edge.neighbour, |pull| pull.at_least(felt));
                 }
             },
         );

@@ -104,9 +104,9 @@ impl<const Q: usize, const L: usize> Steering<'_, Q, L> {
     /// What the plan wants with nobody waiting.
     fn best_openness(&self, queue: usize, tangent: &Tangent) -> f32 {
         // An idle queue is priced as if it traded on its best link, which may close it.
-        let partners = self.known.market.graph.edges(queue).iter();
+        let partners = self.known.market.graph.edges(queue);
         let best = partners
-            .fold(-MAX_VALUE, |best, edge| best.at_least(self.plan.marginals.at(edge.neighbour())));
+            .fold(-MAX_VALUE, |best, edge| best.at_least(self.plan.marginals.at(edge.neighbour)));
         let marginal = self.plan.marginals.at(queue).at_least(-best);
         tangent.openness_for(marginal.within(-MAX_VALUE, MAX_VALUE))
     }
