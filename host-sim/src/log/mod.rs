@@ -34,4 +34,4 @@ pub use sizes::Sizes;
 pub use source::{Columns, SCALES, Source};
 pub use stamp::{DAY_MILLIS, DateOrder, date};
 pub use survey::Survey;
-pub use zones::Zone;
+pub use zones::{MAX_NAME_CHARS, MAX_QUEUES_A_SIDE, Zone};

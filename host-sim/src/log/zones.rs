@@ -9,9 +9,9 @@ use super::sheet::folded;
 use super::sizes::Sizes;
 
 const MAX_ZONES: usize = 10_000;
-/// A market has no more queues of customers than this, and no longer names.
-const MAX_QUEUES: usize = controller::MAX_CITY_QUEUES / 2;
-const MAX_NAME_CHARS: usize = 200;
+/// A market has no more queues on a side than this, and no longer names.
+pub const MAX_QUEUES_A_SIDE: usize = controller::MAX_CITY_QUEUES / 2;
+pub const MAX_NAME_CHARS: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub struct Zone {
@@ -67,7 +67,9 @@ impl Zones {
             self.zones.into_iter().filter(|zone| zone.requests > 0).partition(can_name_a_queue);
         own.sort_by(|a, b| b.requests.cmp(&a.requests).then_with(|| a.name.cmp(&b.name)));
         let has_rest = own.len() > most || !rest.is_empty();
-        rest.extend(own.split_off(own.len().min(most).min(MAX_QUEUES - usize::from(has_rest))));
+        rest.extend(
+            own.split_off(own.len().min(most).min(MAX_QUEUES_A_SIDE - usize::from(has_rest))),
+        );
         [own, rest]
     }
 }

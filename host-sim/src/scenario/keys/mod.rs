@@ -11,11 +11,12 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::Result;
-use controller::{Aim, ArrivalKind, MAX_CITY_QUEUES, MAX_LINKS};
+use controller::{Aim, ArrivalKind, MAX_LINKS};
 
 use super::node::Node;
 use super::{MAX_DURATION, MAX_RATE, QueueSpec, Scenario, figures, syntax};
 use crate::clock::Clock;
+use crate::log::{MAX_NAME_CHARS, MAX_QUEUES_A_SIDE};
 use crate::words::{appearance, quoted, suggestion};
 
 /// The keys that stand above the first table, apart from `name`, which a queue has too.
@@ -36,10 +37,8 @@ const TOP_KEYS: &[&str] = &[
 ];
 const TABLES: &[&str] = &["customers", "servers", "phases", "events", "log"];
 
-const MAX_TYPES: usize = MAX_CITY_QUEUES / 2;
 const MAX_PHASES: usize = 10_000;
 const MAX_EVENTS: usize = 1000;
-const MAX_NAME_CHARS: usize = 200;
 const MAX_MONEY: f64 = 1e12;
 const PRICES: RangeInclusive<f64> = -MAX_MONEY..=MAX_MONEY;
 /// A product such as 0.8 x 1.25 may pass 1 by this much and still mean 1.
@@ -163,7 +162,7 @@ fn add_side<'a>(
     list: Node<'a>,
     is_customer: bool,
 ) -> Result<Vec<Node<'a>>> {
-    let entries = list.list(MAX_TYPES)?;
+    let entries = list.list(MAX_QUEUES_A_SIDE)?;
     list.require(!entries.is_empty(), "have at least one entry")?;
     for entry in &entries {
         let entry = entry.called(if is_customer { "a customer" } else { "a server" });
