@@ -2,8 +2,9 @@
 
 use controller::{Aim, ArrivalKind, Builder, Error, Link, QueueId};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyMapping};
+use pyo3::types::{IntoPyDict, PyDict, PyMapping, PyTuple};
 
+use crate::aim;
 use crate::counts::whole;
 use crate::errors::{SnapshotError, refusal, with_queue};
 use crate::names::Names;
@@ -123,6 +124,35 @@ impl Description {
     pub(crate) fn link_names(&self, link: usize) -> (&str, &str) {
         let Link { customer, server, .. } = self.links[link];
         (self.names.name(QueueId::Customer(customer)), self.names.name(QueueId::Server(server)))
+    }
+
+    pub(crate) fn named_links(&self) -> Vec<(&str, &str)> {
+        (0..self.links.len()).map(|link| self.link_names(link)).collect()
+    }
+
+    /// The arguments and keywords that would make a `Controller` of this market again.
+    pub(crate) fn arguments<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyTuple>, Bound<'py, PyDict>)> {
+        let Self { names, queues, terms, .. } = self;
+        let named = || names.all.iter().zip(queues.iter().copied());
+        let sides = (
+            named().take(names.customers).into_py_dict(py)?,
+            named().skip(names.customers).into_py_dict(py)?,
+        );
+        let keywords = PyDict::new(py);
+        keywords.set_item("holding_cost", terms.holding_cost)?;
+        keywords.set_item("match_value", terms.match_value)?;
+        keywords.set_item("hold", terms.hold)?;
+        keywords.set_item("period", terms.period)?;
+        keywords.set_item("seed", terms.seed)?;
+        keywords.set_item("policy", &terms.policy)?;
+        keywords.set_item("counts", terms.counts)?;
+        keywords.set_item("patience", terms.patience)?;
+        keywords.set_item("gamma", terms.gamma)?;
+        aim::write(terms.aim, &keywords)?;
+        Ok(((sides.0, sides.1, self.named_links()).into_pyobject(py)?, keywords))
     }
 
     pub(crate) fn with_builder<T>(&self, call: impl FnOnce(&Builder<'_>) -> T) -> T {

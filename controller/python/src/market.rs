@@ -24,9 +24,9 @@ const MAX_PRICE: f32 = 1e12;
 /// `customers` and `servers` map names to queues, and each link is a customer's name and a server's.
 /// `margin` or `commission` is what the platform keeps of each match, and `margin=(7, 28)` with a
 /// `trial` searches for the best. With `fixed_commission`, each trip pays its own fare less that share.
-/// `counts` says whether several parties can join a queue in one
-/// slot. By default they can under the adaptive policy, and cannot under the paper's. `period` is the
-/// number of slots after which the market repeats, such as 1,440 for a day of minutes or 10,080 for a week.
+/// `counts` says whether several parties can join a queue in one slot. By default they can under the
+/// adaptive policy, and cannot under the paper's. `period` is the number of slots after which the
+/// market repeats, such as 1,440 for a day of minutes or 10,080 for a week.
 #[pyclass(frozen, module = "pricing_kernel")]
 pub(crate) struct Controller {
     market: Description,
@@ -98,7 +98,7 @@ impl Controller {
 
     #[getter]
     fn links(&self) -> Vec<(&str, &str)> {
-        (0..self.market.links.len()).map(|link| self.market.link_names(link)).collect()
+        self.market.named_links()
     }
 
     /// This slot's quotes, by name.
@@ -355,24 +355,7 @@ impl Controller {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyTuple>, Bound<'py, PyDict>)> {
-        let Description { names, queues, terms, .. } = &self.market;
-        let named = || names.all.iter().zip(queues.iter().copied());
-        let sides = (
-            named().take(names.customers).into_py_dict(py)?,
-            named().skip(names.customers).into_py_dict(py)?,
-        );
-        let keywords = PyDict::new(py);
-        keywords.set_item("holding_cost", terms.holding_cost)?;
-        keywords.set_item("match_value", terms.match_value)?;
-        keywords.set_item("hold", terms.hold)?;
-        keywords.set_item("period", terms.period)?;
-        keywords.set_item("seed", terms.seed)?;
-        keywords.set_item("policy", &terms.policy)?;
-        keywords.set_item("counts", terms.counts)?;
-        keywords.set_item("patience", terms.patience)?;
-        keywords.set_item("gamma", terms.gamma)?;
-        aim::write(terms.aim, &keywords)?;
-        Ok(((sides.0, sides.1, self.links()).into_pyobject(py)?, keywords))
+        self.market.arguments(py)
     }
 
     fn __getstate__(&self) -> PyResult<Cow<'static, [u8]>> {
