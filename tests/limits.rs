@@ -4,7 +4,7 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, Control, Error};
 
 use crate::snapshots::{after, probabilistic};
-use crate::support::city::{City, DAY, FARE, PAY};
+use crate::support::city::{City, DAY, FARE};
 use crate::support::cli::assert_near;
 use crate::support::markets::Spec;
 use crate::support::snapshot;
@@ -75,17 +75,14 @@ fn it_survives_a_restart_and_a_change_of_market() {
     city.controller.set_control(Customer(0), Control::Pinned(6.0)).unwrap();
 }
 
-/// A city whose pay has a floor, after a week and then six hours, which are a storm if fares are capped.
-fn after_six_hours(highest: Option<f32>, seed: u64) -> City {
-    let mut spec = Spec { period: Some(DAY), seed, ..City::spec(1) };
-    spec.queues[1].lowest = PAY;
-    let mut city = City::new(spec, &[8.0]);
-    city.play(7 * DAY + DAY / 3);
+/// A city whose pay has a floor, after a week and six hours from this `hour`, which are a storm if fares are capped.
+fn after_six_hours(highest: Option<f32>, spec: Spec, hour: u32) -> City {
+    let mut city = City::with_a_floor(spec);
+    city.play(7 * DAY + 60 * hour);
     let Some(highest) = highest else { return (city.play(DAY / 4), city).1 };
     cap(&mut city, highest);
     city.zones[0].requests *= 2.0;
-    let storm = city.play(DAY / 4);
-    assert!(storm.margin() < 0.95 && storm.quotes.iter().all(|it| it[0] <= highest));
+    assert!(city.play(DAY / 4).quotes.iter().all(|it| it[0] <= highest));
     city.zones[0].requests /= 2.0;
     cap(&mut city, WHOLE[1]);
     city
@@ -93,31 +90,31 @@ fn after_six_hours(highest: Option<f32>, seed: u64) -> City {
 
 #[test]
 fn what_a_cap_cost_is_not_won_back_and_what_was_learned_stays() {
-    // Means over seeds: the day's part of pay and the margin's part of the fare, and then the margin of
-    // six hours and of the next four days.
-    let afterwards = |highest| {
-        (0..16).fold([0.0; 4], |sums, seed| {
-            let mut city = after_six_hours(highest, seed);
-            let [fare, pay] =
-                [Customer(0), Server(0)].map(|it| city.controller.explain(it).unwrap());
-            let soon = city.play(DAY / 4);
-            let figures = [
-                pay.day.into(),
-                fare.margin.into(),
-                soon.margin(),
-                soon.and(city.play(15 * DAY / 4)).margin(),
-            ];
-            std::array::from_fn(|place| sums[place] + figures[place] / 16.0)
-        })
-    };
-    let calm = afterwards(None);
-    let [mild, harsh] = [FARE, 0.75 * FARE].map(|highest| afterwards(Some(highest)));
-    for capped in [mild, harsh] {
-        assert_near(capped[0], calm[0], 0.1);
-        assert!(capped[1] < 0.05 && capped[2] < calm[2], "{capped:?} beside {calm:?}");
+    for (period, hour) in [(Some(DAY), 8), (Some(DAY), 2), (None, 8)] {
+        // Means over seeds: the day's part of pay, the next day's fare and margin, and the margin of two more.
+        let afterwards = |highest| {
+            (0..8).fold([0.0; 4], |sums, seed| {
+                let mut city =
+                    after_six_hours(highest, Spec { period, seed, ..City::spec(1) }, hour);
+                let usual = city.controller.explain(Server(0)).unwrap().day;
+                let (day, later) = (city.play(DAY), city.play(2 * DAY));
+                let figures = [usual.into(), day.fares / day.trips, day.margin(), later.margin()];
+                std::array::from_fn(|place| sums[place] + figures[place] / 8.0)
+            })
+        };
+        let calm = afterwards(None);
+        for capped in [FARE, 0.75 * FARE].map(|highest| afterwards(Some(highest))) {
+            assert!(
+                (capped[0] - calm[0]).abs() <= 0.1 * calm[0].abs(),
+                "{capped:?} beside {calm:?}"
+            );
+            assert!(
+                capped[1] < calm[1] && (0.75..1.0).contains(&capped[2]),
+                "{capped:?} beside {calm:?}"
+            );
+            assert_near(capped[3], 1.0, 0.03);
+        }
     }
-    // The harsh cap costs more than a whole day's margin. Both runs end with a rush's surplus in hand.
-    assert!(mild[3] < 1.04 && harsh[3] < mild[3] + 0.01, "{mild:?} and {harsh:?}");
 }
 
 #[test]

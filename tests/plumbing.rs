@@ -28,7 +28,7 @@ fn honest_books_hold_the_margin_with_calm_fares_and_no_alarm() {
 
 #[test]
 fn books_that_stop_raise_an_alarm_until_they_are_back() {
-    let mut city = City::with_a_floor();
+    let mut city = City::with_a_floor(City::spec(1));
     city.play(2 * DAY + 180);
     assert_held(&city.play_with(6 * DAY, |_, _, _| None), 0.02, &[Alarm::BooksSilent]);
     assert_held(&city.play(1).and(city.play(6 * DAY)), 0.02, &[]);
@@ -121,7 +121,7 @@ fn a_nudge_of_the_aim_forgives_no_debt() {
 
 #[test]
 fn a_cold_start_beside_idle_drivers_gives_little_away() {
-    let mut city = City::with_a_floor();
+    let mut city = City::with_a_floor(City::spec(1));
     city.zones[0].idle *= 4;
     assert_held(&city.play(180), 0.1, &[]);
 }
@@ -134,7 +134,7 @@ fn a_zone_with_no_traffic_never_pays_more_than_its_fare() {
 
 #[test]
 fn the_parts_of_a_fare_are_smaller_than_the_fare() {
-    let mut city = City::with_a_floor();
+    let mut city = City::with_a_floor(City::spec(1));
     for _ in 0..72 {
         city.play(60);
         let parts = city.controller.explain(Customer(0)).unwrap();

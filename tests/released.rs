@@ -133,7 +133,7 @@ fn a_snapshot_with_the_platforms_books_keeps_them() {
 /// Release 66f0762 saved it four days after the books had stopped, with the fare at 34.28.
 #[test]
 fn a_correction_that_had_wound_up_is_dropped() {
-    let mut city = City::with_a_floor();
+    let mut city = City::with_a_floor(City::spec(1));
     city.controller.restore(include_bytes!("golden/v3-wound-up.bin")).unwrap();
     assert_near(city.controller.poll().prices()[0].into(), FARE.into(), 0.05);
     for slots in [180, 4 * DAY] {

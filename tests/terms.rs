@@ -49,6 +49,21 @@ fn it_gains_where_todays_prices_are_far_from_balance() {
     }
 }
 
+/// `Profit`, which plans on learned curves, is the yardstick. Each margin is about the one that it keeps.
+#[test]
+fn it_finds_prices_where_none_are_given_and_keeps_a_thin_markets_queues_short() {
+    for (market, margin, least) in
+        [("idle-link", 3.2, 0.8), ("city", 10.0, 0.95), ("--random 215", 25.0, 0.6)]
+    {
+        let market = host_sim(&format!("markets {market}")).stdout;
+        let [held, free] = [margin.to_string(), "free".into()].map(|margin| {
+            let flags = format!("--policy adaptive --runs 2 --horizon 50000 --margin {margin}");
+            mean(&run(market.clone(), &flags), "adaptive", "profit")
+        });
+        assert!(held > least * free, "{held} beside {free}");
+    }
+}
+
 #[test]
 fn the_tuned_baselines_never_lose_to_todays_prices() {
     let daily = host_sim("markets fleet").stdout.replace("links", "margin = 7\nhold = 1440\nlinks");

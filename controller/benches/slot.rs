@@ -10,8 +10,8 @@ use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_m
 const RECORDED_SLOTS: usize = 50_000;
 /// A city has fewer slots, so that a recording has no more counts than this.
 const RECORDED_COUNTS: usize = 6_400_000;
-/// The recordings that are played first, and dropped.
-const WARM_UPS: usize = 4;
+/// Every size is equally old when it is timed, since a young market plans more often.
+const WARM_SLOTS: usize = 200_000;
 
 /// A ring of Q/2 types a side, with L links.
 fn ring<P: Policy<Q, L>, const Q: usize, const L: usize>(
@@ -55,7 +55,7 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
 ) {
     let (mut start, mut dice) = (ring(policy, aim), fastrand::Rng::with_seed(1));
     let recorded = RECORDED_SLOTS.min(RECORDED_COUNTS / Q);
-    (0..WARM_UPS).for_each(|_| drop(play(&mut start, recorded, &mut dice)));
+    (0..WARM_SLOTS / recorded).for_each(|_| drop(play(&mut start, recorded, &mut dice)));
     let recording = play(&mut start.clone(), recorded, &mut dice);
     let replay = |slots: u64| {
         let (mut left, mut spent) = (slots as usize, Duration::ZERO);

@@ -98,9 +98,16 @@ impl<'a> Builder<'a> {
     }
 
     /// Every queue, customers first.
-    pub(crate) fn queues(&self) -> impl Iterator<Item = (QueueId, &'a Queue)> {
-        let customers = (0..).map(QueueId::Customer).zip(self.customers);
-        customers.chain((0..).map(QueueId::Server).zip(self.servers))
+    pub(crate) fn queues(&self) -> impl Iterator<Item = (QueueId, &'a Queue)> + Clone {
+        (0..).map_while(|place| self.queue(place))
+    }
+
+    #[inline(never)]
+    fn queue(&self, place: usize) -> Option<(QueueId, &'a Queue)> {
+        match place.checked_sub(self.customers.len()) {
+            None => Some((QueueId::Customer(place), self.customers.get(place)?)),
+            Some(place) => Some((QueueId::Server(place), self.servers.get(place)?)),
+        }
     }
 
     /// Gives each word that a snapshot's market must share with this one.
@@ -109,7 +116,7 @@ impl<'a> Builder<'a> {
         let most_arrivals = if self.arrivals == ArrivalKind::Single { 1 } else { u32::MAX };
         let sizes = [customers, customers + self.servers.len() as u32, most_arrivals];
         sizes.into_iter().for_each(&mut *add);
-        for queue in self.customers.iter().chain(self.servers) {
+        for (_, queue) in self.queues() {
             // Adding zero turns -0.0 into 0.0.
             let prices = [queue.lowest, queue.highest, queue.price_step.unwrap_or(0.0)];
             prices.into_iter().for_each(|price| add((price + 0.0).to_bits()));
@@ -162,7 +169,7 @@ impl<'a> Builder<'a> {
                 return Err(Error::RepeatedLink(index));
             }
         }
-        let repeat = first_repeat(self.customers.iter().chain(self.servers).map(|queue| queue.id));
+        let repeat = first_repeat(self.queues().map(|(_, queue)| queue.id));
         for (place, (id, queue)) in self.queues().enumerate() {
             check_queue(id, queue)?;
             if repeat == Some(place) {

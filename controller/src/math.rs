@@ -51,6 +51,7 @@ pub(crate) fn rough_sqrt(x: f32) -> f32 {
 }
 
 /// To within 0.2%, or 4% with `micromath`, for a positive `x`. `libm`'s own works in `f64`.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn rough_cbrt(x: f32) -> f32 {
     const THIRD_OF_BIAS: u32 = 709_958_130;
     let guess = f32::from_bits(x.to_bits() / 3 + THIRD_OF_BIAS);
@@ -105,6 +106,7 @@ pub(crate) fn count_up(x: f32) -> u32 {
 }
 
 /// The nearest whole number, for magnitudes under 2^22.
+#[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn round(x: f32) -> f32 {
     // At this size an `f32` has no fraction bits left, so the addition itself rounds.
     const NO_FRACTION: f32 = 12_582_912.0;

@@ -7,7 +7,7 @@ LIB := $(TARGET)/c-library
 OUT := $(TARGET)/c-example
 STRICT := -std=c11 -O2 -g -ffp-contract=off -Wall -Wextra -Wpedantic -Wconversion -Werror
 CFLAGS := $(STRICT) -I$(ROOT)/controller/ffi/include
-SHARED := -L$(LIB) -Wl,-rpath,$(LIB) -lpricing -lm
+SHARED := -L$(LIB) -Wl,-rpath,$(LIB) -lpricing -lpthread -lm
 
 .PHONY: check build valgrind
 

@@ -2,6 +2,7 @@
 #include <assert.h>
 #include <fenv.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -350,6 +351,22 @@ static void a_contract_a_limit_and_an_event(void) {
   GIVES(NOT_EXPECTED, pricing_withdraw(pricing, 0, ticket));
 }
 
+static void *refuse(void *market) {
+  _Alignas(PRICING_ALIGN) char memory[64];
+  Pricing *pricing;
+  GIVES(SHORT_BUFFER, pricing_create(memory, sizeof memory, market, NULL, &pricing));
+  return NULL;
+}
+
+// Too little memory is refused before a large market's stack is needed.
+static void refuse_on_a_small_stack(PricingMarket *market) {
+  pthread_t thread;
+  pthread_attr_t small;
+  assert(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 128 * 1024) == 0);
+  assert(pthread_create(&thread, &small, refuse, market) == 0 && pthread_join(thread, NULL) == 0);
+  pthread_attr_destroy(&small);
+}
+
 // Plays a slot under a margin on a ring of zones, and saves it, within so many bytes each.
 static void a_ring(size_t zones, size_t reach, size_t bytes, size_t snapshot_bytes) {
   static PricingQueue queues[512];
@@ -364,6 +381,7 @@ static void a_ring(size_t zones, size_t reach, size_t bytes, size_t snapshot_byt
   PricingMarket market = {queues, zones, queues, zones, ring, zones * reach, .has_counts = true};
   void *memory = malloc(bytes), *snapshot = malloc(snapshot_bytes);
   Pricing *pricing;
+  refuse_on_a_small_stack(&market);
   GIVES(OK, pricing_create(memory, bytes, &market, NULL, &pricing));
   GIVES(OK, pricing_aim_at_margin(pricing, 0.5f));
   GIVES(OK, pricing_step(pricing, arrivals, 2 * zones, matched, zones * reach, NULL));

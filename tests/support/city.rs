@@ -91,8 +91,7 @@ impl City {
     }
 
     /// One zone, whose pay may not fall under today's.
-    pub fn with_a_floor() -> Self {
-        let mut spec = Self::spec(1);
+    pub fn with_a_floor(mut spec: Spec) -> Self {
         spec.queues[1].lowest = PAY;
         Self::new(spec, &[8.0])
     }

@@ -108,6 +108,15 @@ impl Site {
         check_size(market.customer_count.saturating_add(market.server_count), market.link_count)
     }
 
+    /// This comes before `place`, whose stack a program that has too little memory may lack as well.
+    fn with_room<K>(self) -> Result<Self, PricingCode> {
+        if self.bytes < Pricing::bytes_with::<K>() {
+            Err(PricingCode::ShortBuffer)
+        } else {
+            Ok(self)
+        }
+    }
+
     pub(crate) unsafe fn adaptive(self, settings: &PricingSettings) -> Result<(), PricingCode> {
         // SAFETY: the caller vouches for the lengths.
         unsafe {
@@ -116,7 +125,7 @@ impl Site {
             let patience = Some(settings.patience).filter(|&slots| slots > 0);
             at_size!(
                 self.size()?,
-                self.place(
+                self.with_room::<AdaptiveController<Q, L>>()?.place(
                     settings,
                     || patience.into_iter().fold(Adaptive::<Q, L>::new(), Adaptive::patience),
                     |builder, controller| match settings.snapshot.is_null() {
@@ -137,7 +146,7 @@ impl Site {
         unsafe {
             at_size!(
                 self.size()?,
-                self.place(
+                self.with_room::<Controller<Paper<Q, L>, Q, L>>()?.place(
                     settings,
                     || match settings.policy {
                         PRICING_THRESHOLD => Paper::<Q, L>::threshold(constants),
@@ -157,9 +166,6 @@ impl Site {
         policy: impl FnOnce() -> P,
         set_up: impl FnOnce(&Builder<'_>, &mut Controller<P, Q, L>) -> Result<(), Error>,
     ) -> Result<(), PricingCode> {
-        if self.bytes < Pricing::bytes_with::<Controller<P, Q, L>>() {
-            return Err(PricingCode::ShortBuffer);
-        }
         // SAFETY: `size` checked the market's pointer, and the caller vouches for the lists' lengths.
         let market = unsafe { self.market.read() };
         let (customers, servers, links, rails) = unsafe {

@@ -113,7 +113,9 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.caps.fill(0);
         self.is_cap_replaced.fill(false);
         self.controls.fill(Control::Policy.to_word());
+        self.highest_price = 0.0;
         for (index, (id, queue)) in (0..Q).zip(builder.queues()) {
+            self.highest_price = self.highest_price.at_least(queue.highest).at_least(-queue.lowest);
             self.prices.set(index, id, queue);
             self.start[index] =
                 queue.start_price.map_or(-1.0, |price| self.prices.openness(index, price));
@@ -121,8 +123,6 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         }
         let widths = self.queues().map(|queue| self.prices.width(queue));
         self.mean_width = widths.sum::<f32>() / f32::from(self.queues);
-        let ends = builder.queues().map(|(_, queue)| queue.highest.at_least(-queue.lowest));
-        self.highest_price = ends.fold(0.0, f32::at_least);
         self.note_exceptions();
     }
 
@@ -237,11 +237,13 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     }
 
     /// The money of which a change from `today`'s price is a share. That is the price itself, unless
-    /// nobody chose it, or it is counted from so far away that it says nothing of the range.
+    /// it is counted from so far away that it says nothing of the range. Prices that nobody chose all
+    /// move by the same money, so that the least valuable queues are the first to close.
     #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn unit(&self, queue: usize, today: f32) -> f32 {
         let width = self.prices.width(queue);
-        self.start(queue).map_or(0.5 * width, |_| today.abs().within(0.05 * width, 2.0 * width))
+        let unit = self.start(queue).map_or(0.5 * self.mean_width, |_| today.abs());
+        unit.within(0.05 * width, 2.0 * width)
     }
 
     /// What a queue with no start price is likely to post today: the price that meets the aim beside

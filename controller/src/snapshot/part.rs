@@ -75,7 +75,7 @@ macro_rules! part {
                 fn read(&mut self, wire: &mut Reader<'_>, _: &[f32; 2]) {
                     let fields = &mut wire.record();
                     $(Part::read(&mut self.$field, fields, &const { [$($range,)? FINITE][0] });)*
-                    wire.require(|| fields.is_sound());
+                    wire.end_record(fields);
                 }
             }
         };

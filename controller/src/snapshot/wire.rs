@@ -107,6 +107,12 @@ impl<'a> Reader<'a> {
         Self { rest: fields.get(..length).unwrap_or_default(), is_in_record: true, ..*self }
     }
 
+    /// Takes on any fault that was found in a record's `fields`.
+    #[inline(never)]
+    pub(crate) fn end_record(&mut self, fields: &Self) {
+        self.is_sound &= fields.is_sound;
+    }
+
     /// The next value, which no field holds as it is.
     pub(crate) fn value<T: Field + Default>(&mut self, rule: T::Rule) -> T {
         Take::pass(&mut T::default(), self, rule)

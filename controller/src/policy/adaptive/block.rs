@@ -1,6 +1,6 @@
 //! The work that is done once a block: each part hands its result to the next.
 
-use super::law::{HOURS, Law};
+use super::law::{HOURS, Law, dither_share};
 use super::learning::{Learner, Setting};
 use super::{Adaptive, Known, Pricer, View, books::Mean, pace::BLOCKS, search::Range};
 use crate::calendar::day_of;
@@ -85,7 +85,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 market.calendar.period() as f32,
                 books.usual_trips(),
             ];
-            law.margin.owe(&law.terms, shortfall, pace);
+            law.margin.owe(&law.terms, shortfall, pace, market.has_limits);
         }
         let trade = (has_say && teaches).then_some(trade);
         match Range::of(market) {
@@ -112,7 +112,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 (rates.fold(0.0, f32::at_least), self.pace.is_moving());
             setting.relaxation = planner.feedback.relaxation;
         }
-        let mut has_changed = false;
+        let (mut has_changed, dither) =
+            (false, dither_share(market.hold, self.books.usual_trips()));
         self.shifts.iter_mut().for_each(|shifts| shifts.pass(setting.slots));
         for (queue, learner) in market.queues().zip(&mut self.learners) {
             let joined = learner.traffic.end_block(slot.waiting[queue], slots);
@@ -123,7 +124,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 // With under one arrival a block, a dither teaches next to nothing.
                 Pricer::Margin(law) => (
                     market.prices.any_openness(queue, law.target(market, queue)),
-                    law.terms.dither * (learner.traffic.seen_rate * setting.slots).at_most(1.0),
+                    dither * (learner.traffic.seen_rate * setting.slots).at_most(1.0),
                 ),
             };
             match market.control(queue) {

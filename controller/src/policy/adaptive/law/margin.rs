@@ -10,6 +10,8 @@ use crate::snapshot::part::{SIZE, part};
 const REPAYMENT: [f32; 2] = [400.0, 100.0];
 /// Each loop is this many times slower than what it acts through, so that none rings.
 const SLOWER: f32 = 4.0;
+/// The slots for which the lowest offset is remembered: some days of minutes.
+const LEAST_SLOTS: f32 = 4000.0;
 
 part! {
     pub(crate) struct Margin {
@@ -21,6 +23,8 @@ part! {
         bias: f32 where MONEY,
         /// The slots in which the prices were the law's.
         pub(super) own_slots: f32 where SIZE,
+        /// The lowest that the offset has lately been.
+        least_offset: f32 where MONEY,
     }
 }
 
@@ -35,8 +39,10 @@ impl Margin {
         self.kept(gap, fare) * (self.debt + self.bias)
     }
 
+    /// A rush usually leaves a surplus for the quiet hours to spend. One that a limit prevented is
+    /// forgiven too, since those hours' fares would otherwise make up for it.
     pub(crate) fn forgive(&mut self) {
-        (self.debt, self.bias) = (self.debt.at_most(0.0), self.bias.at_most(0.0));
+        self.debt = self.debt.at_most(self.least_offset - self.bias);
     }
 
     /// Debts and levels are dropped if the gap has leapt by a quarter of a `fare`, and not by an eighth.
@@ -47,7 +53,8 @@ impl Margin {
 
     /// Owes a `shortfall` on a block's trips. The `pace` is its slots, a hold's, a period's, and the
     /// usual trips a slot. With no period, no quiet hour is counted on. The offset stays within a fare.
-    pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, pace: [f32; 4]) {
+    /// While a range `is_limited` the bias stands still, so that it is as good afterwards as before.
+    pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, pace: [f32; 4], is_limited: bool) {
         let (&Terms { wanted: gap, fare, .. }, trips, [slots, hold, period, usual]) =
             (terms, shortfall.count, pace);
         self.own_slots += slots;
@@ -59,9 +66,12 @@ impl Margin {
             self.debt *= (core::mem::replace(&mut self.coming, coming) / coming).at_most(2.0);
         }
         let (share, kept) = (trips / coming, self.kept(gap, fare));
-        let bias = kept * (self.bias + self.debt * share * self.trust() / SLOWER);
+        let lasting = if is_limited { 0.0 } else { self.debt * share * self.trust() / SLOWER };
+        let bias = kept * (self.bias + lasting);
         (self.gap, self.bias) = (gap, bias.within(-fare, fare));
         let debt = kept * (self.debt + shortfall.value * share);
         self.debt = debt.within(-fare - self.bias, fare - self.bias);
+        let usual = self.least_offset + slots / LEAST_SLOTS * (self.bias - self.least_offset);
+        self.least_offset = usual.at_most(self.debt + self.bias);
     }
 }

@@ -15,7 +15,8 @@ use crate::snapshot::part::{Part, part};
 use crate::{Market, Slot};
 use day::stretch;
 pub(super) use day::{Day, HOURS};
-pub(super) use {margin::Margin, terms::Terms};
+pub(super) use margin::Margin;
+pub(super) use terms::{Terms, dither_share};
 
 /// The slots over which a level is averaged, at first and in the end. Fewer is quicker, and noisier.
 const LEVEL_SLOTS: [f32; 2] = [1000.0, 4000.0];
@@ -50,11 +51,17 @@ pub(super) struct Law<const Q: usize, const L: usize> {
 }
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
-    /// A price that nothing else suggests begins where its learner knows the curve best.
+    /// A price that nothing else suggests begins where its learner knows the curve best. Before any
+    /// arrival, that is halfway between its closing price and the middle of its partners' ranges.
     pub(super) fn new(market: &Market<Q, L>, learners: &[Learner; Q]) -> Self {
         let mut law = Self { margin: Part::BLANK, lines: Part::BLANK, terms: Terms::default() };
         for queue in market.queues() {
-            let known = market.price(queue, learners[queue].response().centre);
+            let (learner, degree) = (&learners[queue], f32::from(market.graph.degree(queue)));
+            let middles = market.graph.around(queue, |partner| market.price(partner, 0.5));
+            let known = match learner.traffic.seen_rate > 0.0 {
+                true => market.price(queue, learner.response().centre),
+                false => 0.5 * (market.price(queue, 0.0) + middles / degree),
+            };
             law.lines[queue].today = market.likely_price(queue).unwrap_or(known);
         }
         law

@@ -4,7 +4,7 @@ use core::array::from_fn;
 
 use super::{Learner, Terms, terms::SMOOTHING_TRIPS};
 use crate::math::{self, Bound};
-use crate::{Market, Slot, market::LEAST_RATE, table::Table};
+use crate::{Market, Slot, table::Table};
 
 /// The idle servers to keep for each who is on the way to a pickup, so that pickups stay short.
 const RESERVE: f32 = 0.125;
@@ -65,10 +65,10 @@ impl Terms {
         };
         pool(market, counts, |queue, [wanted, idle, requests, _]| {
             let side = &self.sides[market.side(queue)];
-            let cushion = side.cushion[0] + side.cushion[1] * requests;
+            let cushion = self.cushion + side.cushion * requests;
             // A quiet corner of a busy city needs as many trips as a quiet market does.
             let smoothing =
-                side.smoothing.at_most((requests + LEAST_RATE) * (1.0 / SMOOTHING_TRIPS));
+                side.smoothing.at_most((requests + self.haste) * (1.0 / SMOOTHING_TRIPS));
             hear(queue, smoothing, shortage(wanted + cushion, idle + cushion) - self.best);
         });
     }

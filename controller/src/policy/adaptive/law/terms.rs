@@ -3,7 +3,7 @@
 use super::{LEVEL_SLOTS, Law, Line};
 use crate::math::{self, Bound, TINY};
 use crate::policy::adaptive::{Known, books::Books, search::Range};
-use crate::{Aim, Control, Market};
+use crate::{Aim, Control, Market, market::LEAST_RATE};
 
 /// The share of today's price by which a unit of shortage moves it.
 const GAIN: f32 = 0.33;
@@ -15,11 +15,15 @@ const LASTING_SLOTS: f32 = 10.0;
 /// A fare's and a pay's shortage are averaged over these slots, and over this many trips more.
 const SMOOTHING_SLOTS: [f32; 2] = [2.2, 3.6];
 pub(super) const SMOOTHING_TRIPS: f32 = 10.0;
+/// The trips a slot that count toward those, for each unit by which waiting costs more than giving up.
+const HASTE: f32 = 60.0;
 /// The parties and the slots of requests that count for nothing, which grow where waiting is cheap,
 /// and the slots that do anywhere. More gives calmer prices, and longer queues.
 const CUSHION: [f32; 3] = [0.3, 0.01, 0.14];
+/// At this many trips a slot only half of those parties count for nothing, since each waits so long.
+const THIN_TRIPS: f32 = 0.15;
 /// It grows by this for each slot that elastic parties take to answer, so that prices do not swing.
-const DAMPING: f32 = 0.1;
+const DAMPING: f32 = 0.13;
 /// The most of the margin that the waiting of servers in reserve may cost.
 const RESERVE_COST: f32 = 0.11;
 /// How far the best shortage leans to the side that is cheaper to keep waiting. It leans as far to
@@ -39,7 +43,8 @@ const DITHER: f32 = 0.6;
 /// What the queues of one side share. Prices are in units of each queue's own.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Side {
-    pub(super) cushion: [f32; 2],
+    /// The slots of requests that count for nothing.
+    pub(super) cushion: f32,
     pub(super) smoothing: f32,
     /// The shortage that counts as none, and the move for the present one, the level and the day.
     pub(super) zero: f32,
@@ -59,13 +64,26 @@ pub(crate) struct Terms {
     /// The shortage to aim at, and the most servers to keep in reserve for each that arrives in a slot.
     pub(crate) best: f32,
     pub(crate) reserve: f32,
+    /// The parties that count for nothing, however few the requests.
+    pub(crate) cushion: f32,
+    /// The trips a slot that shorten the smoothing, though they are not made.
+    pub(crate) haste: f32,
     /// The margin to hold at today's fares, how far it is above today's, and the part of that out of reach.
     pub(crate) aimed: f32,
     pub(crate) wanted: f32,
     pub(crate) excess: f32,
-    /// The mean unit of a fare, and the share of its full size that the dither has.
+    /// The mean unit of a fare.
     pub(crate) fare: f32,
-    pub(crate) dither: f32,
+}
+
+/// The share of a chance shortage that outlasts a hold.
+fn lasting(hold: u32) -> f32 {
+    LASTING_SLOTS / (LASTING_SLOTS + hold as f32 - 1.0)
+}
+
+/// The share of its full size that the dither has, in a market of so many `trips` a slot.
+pub(crate) fn dither_share(hold: u32, trips: f32) -> f32 {
+    DITHER * lasting(hold) * trips / (trips + SMOOTHING_TRIPS)
 }
 
 impl Terms {
@@ -98,6 +116,7 @@ struct Means {
     /// How far its price can fall and rise from today's.
     room: [f32; 2],
     giving_up: f32,
+    dispersion: f32,
     level: f32,
     /// The least that its elasticity is likely to be, and the cushion that its lateness calls for.
     elasticity: f32,
@@ -134,6 +153,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             add(&mut side.room[0], lowest - today);
             add(&mut side.room[1], highest - today);
             add(&mut side.giving_up, learner.traffic.giving_up());
+            add(&mut side.dispersion, learner.level.dispersion);
             add(&mut side.level, line.level);
             // A fare that nobody chose is no floor.
             add(&mut side.elasticity, start.map_or(ELASTIC.0 + ELASTIC.1, |_| doubted));
@@ -181,8 +201,10 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         // A server who gives up takes half a shift along.
         let costs =
             [riders.giving_up, servers.giving_up * 0.5 * known.trips[1]].map(|lost| waiting + lost);
-        let cost = math::rough_cbrt(costs[0] * costs[1]);
-        let (lasting, trust) = (LASTING_SLOTS / (LASTING_SLOTS + hold - 1.0), self.margin.trust());
+        let bursts = (riders.dispersion * servers.dispersion).at_least(1.0);
+        let cost = math::rough_cbrt(costs[0] * costs[1] / bursts);
+        let haste = LEAST_RATE + HASTE * (waiting - riders.giving_up).at_least(0.0);
+        let (lasting, trust) = (lasting(market.hold), self.margin.trust());
         let overdraft = OVERDRAFT * riders.unit * trust * trust * trust;
         let [quick, held] =
             [GAIN * lasting, GAIN * (1.0 - lasting) / (1.0 + hold / LEVEL_SLOTS[1])];
@@ -197,8 +219,9 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             let usual = ((GAIN + level) * sides[side].level).within(own[0], own[1]);
             Side {
                 zero: (usual - usual.within(fall.at_most(0.0), rise)) / (GAIN + level),
-                cushion: [CUSHION[0] / cost, CUSHION[1] / cost + CUSHION[2] + sides[side].lag],
-                smoothing: 1.0 / (SMOOTHING_SLOTS[side] / lasting + SMOOTHING_TRIPS / trips),
+                cushion: CUSHION[1] / cost + CUSHION[2] + sides[side].lag,
+                smoothing: 1.0
+                    / (SMOOTHING_SLOTS[side] / lasting + SMOOTHING_TRIPS / (trips + haste)),
                 weights: [quick + now, held + level - now, held + day].map(|it| trust * it),
                 limits: [fall.at_most(0.0) - overdraft / unit, rise + overdraft / unit],
                 spread: spreads[side] / unit,
@@ -222,11 +245,12 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             ],
             best: lean + floored + LEAN * math::ln(costs[1] / costs[0]).within(-3.0, 3.0),
             reserve: RESERVE_COST / costs[1],
+            cushion: CUSHION[0] / cost * trips / (trips + THIN_TRIPS),
+            haste,
             aimed,
             wanted,
             excess: wanted - gap,
             fare: riders.unit,
-            dither: DITHER * lasting * (1.0 - thin),
         };
     }
 }

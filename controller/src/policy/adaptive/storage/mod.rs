@@ -45,7 +45,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             let fits = period == own || day_of(period) == day_of(own) && market.side(queue) == 1;
             law.lines[queue] = Line { day: day.filter(|_| fits).unwrap_or(Day::BLANK), ..line };
         }
-        wire.require(|| fields.is_sound());
+        wire.end_record(fields);
         if wire.commits {
             (self.pace, self.coin, self.books, self.shifts, _) = whole;
             self.pricer.replace(has_law.then_some(&law));
