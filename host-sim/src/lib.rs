@@ -15,19 +15,11 @@
 // Per-queue state is a set of parallel arrays, which one index walks together.
 #![allow(clippy::needless_range_loop)]
 
-mod words;
+use market_file::{clock, log, number, progress, scenario, words};
 
 mod metrics;
 
-mod number;
-
-mod progress;
-
-mod clock;
-
-mod log;
-
-mod scenario;
+mod markets;
 
 mod fluid;
 

@@ -3,6 +3,8 @@
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use crate::number;
+
 /// One figure over several runs.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Summary {
@@ -46,6 +48,13 @@ impl Summary {
             standard_error: factor * self.standard_error,
             count: self.count,
         }
+    }
+
+    /// The mean, and its 95% interval if there is one.
+    pub fn interval(self) -> String {
+        let decimals = number::decimals(self.mean, 3);
+        let [mean, ci95] = [self.mean, self.band()].map(|value| number::fixed(value, decimals));
+        if self.ci95.is_some() { format!("{mean} ± {ci95}") } else { mean }
     }
 
     /// The height of a chart's band.

@@ -1,5 +1,6 @@
 //! What needs the real binary.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 use std::{fs, thread};
@@ -52,19 +53,34 @@ fn a_write_that_is_cut_short_leaves_the_old_file() {
 
 #[test]
 fn imports_point_down_the_layers() {
-    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let read = |path: &std::path::Path| std::fs::read_to_string(path).unwrap();
-    let root = read(&source.join("lib.rs"));
-    let layers: Vec<_> =
-        root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
-    for (height, layer) in layers.iter().enumerate() {
-        let mut paths = vec![source.join(layer), source.join(format!("{layer}.rs"))];
-        while let Some(path) = paths.pop() {
-            paths.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
-            let text = if path.is_file() { read(&path) } else { continue };
-            for above in &layers[height + 1..] {
-                assert!(!text.contains(&format!("crate::{above}")), "{path:?} uses {above}");
+    let read = |path: &Path| fs::read_to_string(path).unwrap();
+    for source in
+        ["src", "market-file/src"].map(|it| Path::new(env!("CARGO_MANIFEST_DIR")).join(it))
+    {
+        let root = read(&source.join("lib.rs")).replace("pub mod ", "mod ");
+        let layers: Vec<_> =
+            root.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+        assert!(layers.len() > 3);
+        for (height, layer) in layers.iter().enumerate() {
+            let mut paths = vec![source.join(layer), source.join(format!("{layer}.rs"))];
+            while let Some(path) = paths.pop() {
+                paths.extend(path.read_dir().into_iter().flatten().map(|it| it.unwrap().path()));
+                let text = if path.is_file() { read(&path) } else { continue };
+                let mut imported = text.split("crate::").skip(1).flat_map(first_names);
+                let above = imported.find(|name| layers[height + 1..].contains(name));
+                assert_eq!(above, None, "{path:?} uses a layer above it");
             }
         }
     }
+}
+
+/// The names that a path after `crate::` starts with: one, or each of a list in braces.
+fn first_names(path: &str) -> Vec<&str> {
+    let paths = path
+        .strip_prefix('{')
+        .map_or(vec![path], |it| it.split(';').next().unwrap().split(',').collect());
+    paths
+        .iter()
+        .filter_map(|it| it.trim().split(|c: char| !c.is_alphanumeric() && c != '_').next())
+        .collect()
 }

@@ -1,5 +1,7 @@
 //! Follows a quote from today's price, through the policy and the board.
 
+use core::ops::Range;
+
 use super::Controller;
 use crate::error::Error;
 use crate::explanation::Explanation;
@@ -14,22 +16,39 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// # Errors
     /// [`Error::UnknownQueue`].
     pub fn explain(&self, queue: QueueId) -> Result<Explanation, Error> {
-        let (market, queue) = (&self.market, self.market.index(queue)?);
-        let (waiting, quote) = (&self.matcher.waiting, self.board.prices.at(queue));
+        let (queue, mut found) = (self.market.index(queue)?, Explanation::default());
+        self.explain_some(queue..queue + 1, &mut |parts| found = parts);
+        Ok(found)
+    }
+
+    /// Explains every queue in turn, in about the time of one. It serves the service, and is no API.
+    #[doc(hidden)]
+    pub fn explain_each(&self, mut hear: impl FnMut(Explanation)) {
+        self.explain_some(self.market.queues(), &mut hear);
+    }
+
+    fn explain_some(&self, queues: Range<usize>, hear: &mut dyn FnMut(Explanation)) {
+        let (market, waiting) = (&self.market, &self.matcher.waiting);
+        let slot = Slot { market, number: self.slot, waiting, learning: !self.frozen, ended: None };
+        self.policy.explain(&slot, queues, &mut |queue, own| hear(self.complete(queue, own)));
+    }
+
+    /// Adds what the board does to the policy's `own` offer and parts.
+    fn complete(&self, queue: usize, own: Option<(f32, Explanation)>) -> Explanation {
+        let (market, waiting, quote) =
+            (&self.market, &self.matcher.waiting, self.board.prices.at(queue));
         let is_policys =
             market.control(queue) == Control::Policy && waiting.at(queue) < market.caps.at(queue);
         let today = market.start(queue).map_or(0.0, |start| market.price(queue, start));
-        let slot = Slot { market, number: self.slot, waiting, learning: !self.frozen, ended: None };
         let follows_fares = market.aim.paid_share().is_some() && market.side(queue) == 1;
-        let own = self.policy.explain(&slot, queue).filter(|_| !follows_fares);
-        let Some((offer, mut parts)) = own else {
+        let Some((offer, mut parts)) = own.filter(|_| !follows_fares) else {
             let mut parts = Explanation { today, ..Explanation::default() };
             *match (is_policys, follows_fares) {
                 (false, _) => &mut parts.operator,
                 (true, true) => &mut parts.fares,
                 (true, false) => &mut parts.policy,
             } = quote - today;
-            return Ok(parts);
+            return parts;
         };
         let offered = market.price(queue, offer);
         let rest = offered - parts.parts().map(|(_, amount)| amount).sum::<f32>();
@@ -49,6 +68,6 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         } else {
             parts.operator = quote - offered;
         }
-        Ok(parts)
+        parts
     }
 }

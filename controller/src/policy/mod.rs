@@ -4,6 +4,8 @@ pub(crate) mod adaptive;
 pub(crate) mod paper;
 pub(crate) mod persist;
 
+use core::ops::Range;
+
 use crate::board::Board;
 use crate::error::Error;
 use crate::explanation::Explanation;
@@ -12,6 +14,9 @@ use crate::matching::Claim;
 use crate::queue::ArrivalKind;
 use crate::status::{LinkStatus, QueueStatus, Status};
 use crate::trips::Trips;
+
+/// Takes a queue, and any offer with its reason.
+pub(crate) type Hearer<'a> = &'a mut dyn FnMut(usize, Option<(f32, Explanation)>);
 
 /// The state of the market at the boundary between two slots.
 #[derive(Clone, Copy, Debug)]
@@ -118,11 +123,11 @@ pub trait Policy<const Q: usize, const L: usize> {
     #[doc(hidden)]
     fn served(&mut self, _market: &Market<Q, L>, _queue: usize, _trips: Trips) {}
 
-    /// The openness that it offers a queue now, and its own parts of the reason. `level` is left
-    /// to include today's price, and `range` is left out.
+    /// Gives `hear` each of some `queues`, with the openness that it offers there now and its own parts
+    /// of the reason. `level` is left to include today's price, and `range` is left out.
     #[doc(hidden)]
-    fn explain(&self, _slot: &Slot<'_, Q, L>, _queue: usize) -> Option<(f32, Explanation)> {
-        None
+    fn explain(&self, _slot: &Slot<'_, Q, L>, queues: Range<usize>, hear: Hearer<'_>) {
+        queues.for_each(|queue| hear(queue, None));
     }
 
     /// Whether the matcher should ask for [`claim`](Self::claim)s in this slot. If not, it is

@@ -9,10 +9,9 @@ use serde_json::json;
 use super::{Console, values};
 use crate::draft::draft;
 use crate::log::Hints;
+use crate::markets::{BUILT_IN, built_in, random_field_market, random_market, random_terms_market};
 use crate::output::table::Table;
-use crate::scenario::{
-    BUILT_IN, Scenario, built_in, random_field_market, random_market, random_terms_market,
-};
+use crate::scenario::Scenario;
 
 #[derive(Args, Debug)]
 pub(super) struct MarketsArgs {

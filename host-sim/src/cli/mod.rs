@@ -86,7 +86,7 @@ impl Console<'_> {
 
     /// Reads a market, and passes its warnings on.
     fn load(&mut self, market: &Path) -> Result<Scenario> {
-        let scenario = Scenario::load(market)?;
+        let scenario = crate::markets::load(market)?;
         scenario.warnings.iter().for_each(|warning| self.warn(warning));
         scenario.log.iter().flat_map(|log| &log.left_out).for_each(|note| self.note(note));
         Ok(scenario)

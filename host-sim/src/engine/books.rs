@@ -201,12 +201,12 @@ impl Books {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenario::{Habits, Scenario};
+    use crate::scenario::Habits;
 
     /// `matched` is worked out as the rest, so it is checked against a count made as parties leave.
     #[test]
     fn takers_are_on_their_way_or_matched_or_waiting_or_gone() {
-        let street = Scenario::load("street".as_ref()).unwrap();
+        let street = crate::markets::load("street".as_ref()).unwrap();
         for seed in 0..200 {
             let mut dice = fastrand::Rng::with_seed(seed);
             let least = dice.u32(..4);

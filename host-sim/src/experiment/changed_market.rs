@@ -5,7 +5,8 @@ use indicatif::ProgressBar;
 
 use crate::engine::{Seeds, Trial};
 use crate::fluid::World;
-use crate::scenario::{Scenario, built_in};
+use crate::markets::built_in;
+use crate::scenario::Scenario;
 
 const DAY: u64 = 1440;
 const RUNS: u64 = 40;

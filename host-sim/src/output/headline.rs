@@ -23,7 +23,7 @@ fn is_clear(gain: Gain) -> bool {
 
 /// Such as "245 ± 12 a day less".
 fn difference(money: Summary, of: &Outcome) -> String {
-    let size = number::interval(money.times(money.mean.signum() * of.a_unit()));
+    let size = money.times(money.mean.signum() * of.a_unit()).interval();
     let unit = of.scenario().clock.reporting_unit().0;
     format!("{size} a {unit} {}", if money.mean < 0.0 { "less" } else { "more" })
 }

@@ -102,7 +102,7 @@ pub fn wrapped(text: &str) -> String {
 /// As a share where both policies make a profit, and otherwise as money a day or a slot.
 pub fn gain(gain: Gain, a_unit: f64) -> String {
     if !gain.has_share() {
-        return number::signed(number::interval(gain.money.times(a_unit)));
+        return number::signed(gain.money.times(a_unit).interval());
     }
     let share = gain.money.times(100.0 / gain.baseline);
     let decimals = if share.mean.abs() < 10.0 { 2 } else { 1 };
@@ -137,7 +137,7 @@ fn money(outcomes: &[Outcome]) -> Table {
     header.extend(["waiting (assumed)", &trips]);
     header.extend(is_held.then_some("past the aim"));
     by_policy(outcomes, &header, &|outcome| {
-        let a_unit = |total: Summary| number::interval(total.times(outcome.a_unit()));
+        let a_unit = |total: Summary| total.times(outcome.a_unit()).interval();
         let mut cells = vec![a_unit(outcome.money())];
         cells.extend(today.map(|today| match outcome.experiment.policy {
             PolicyKind::Fixed => "-".to_owned(),
@@ -172,7 +172,7 @@ fn earnings(outcomes: &[Outcome], is_platforms: bool) -> Table {
             }
         };
         let [profit, trips] = [outcome.counted_profit(), outcome.trips()]
-            .map(|total| number::interval(total.times(outcome.a_unit())));
+            .map(|total| total.times(outcome.a_unit()).interval());
         let trips = (!is_platforms).then_some(trips);
         [profit].into_iter().chain(baselines().map(over)).chain(trips).collect()
     })
@@ -240,10 +240,10 @@ fn costs(outcomes: &[Outcome]) -> Table {
         ["cost", "profit lost", "regret", "average waiting, in total", "longest single queue"];
     by_policy(outcomes, &header, &|outcome| {
         vec![
-            outcome.cost().map(number::interval).unwrap_or_default(),
+            outcome.cost().map(Summary::interval).unwrap_or_default(),
             outcome.profit_lost().map_or_else(|| "-".to_owned(), number::percent),
-            outcome.regret().map(number::interval).unwrap_or_default(),
-            number::interval(outcome.avg_queue()),
+            outcome.regret().map(Summary::interval).unwrap_or_default(),
+            outcome.avg_queue().interval(),
             number::count(outcome.longest().into()),
         ]
     })

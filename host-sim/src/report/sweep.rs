@@ -64,7 +64,7 @@ fn answer(sweep: &Sweep) -> Vec<String> {
             format!("{policy} does the same at every value.")
         } else {
             let (profit, unit) = (
-                number::interval(best.counted_profit().times(best.a_unit())),
+                best.counted_profit().times(best.a_unit()).interval(),
                 best.scenario().clock.reporting_unit().0,
             );
             format!("{policy} does best at {}, where it earns {profit} a {unit}.", at(value))

@@ -8,7 +8,8 @@ use super::{Bench, MILLION, Verification, altered, best_possible, bounds, fit};
 use crate::engine::Run;
 use crate::experiment::PolicyKind::{Adaptive, Fixed};
 use crate::experiment::{Experiment, Outcome};
-use crate::scenario::{Scenario, built_in};
+use crate::markets::built_in;
+use crate::scenario::Scenario;
 
 /// Each market's design target over a million slots, and the runs that its noise calls for.
 const TARGETS: [(&str, f64, u64); 10] = [

@@ -19,8 +19,9 @@ use indicatif::ProgressBar;
 
 use crate::experiment::{self, Experiment, Outcome, PolicyKind};
 use crate::fluid::World;
+use crate::markets::built_in;
 use crate::output::table::Table;
-use crate::scenario::{Scenario, built_in};
+use crate::scenario::Scenario;
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
 pub use bounds::of_market;

@@ -13,12 +13,15 @@ mod reports;
 mod search;
 mod storage;
 
-use crate::policy::{Conduct, Policy, Slot};
+use core::ops::Range;
+
+use crate::policy::{Conduct, Hearer, Policy, Slot};
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
 use crate::{ArrivalKind, Claim, Control, Error, Explanation, Market, Trips};
 use crate::{
     math::{self, Bound},
     snapshot::part::Part,
+    table::Table,
 };
 use books::Books;
 use law::Law;
@@ -276,13 +279,17 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         self.books.hear(trips, if has_margin { market.highest_price } else { f32::MAX });
     }
 
-    fn explain(&self, slot: &Slot<'_, Q, L>, queue: usize) -> Option<(f32, Explanation)> {
-        let (view, dither) = (&self.view(slot), self.coin.side * self.learners.get(queue)?.dither);
-        let (offer, parts) = match &self.pricer {
-            Pricer::Profit(planner) => planner.explain(view, queue),
-            Pricer::Margin(law) => law.explain(view, queue),
+    fn explain(&self, slot: &Slot<'_, Q, L>, queues: Range<usize>, hear: Hearer<'_>) {
+        let (view, queues) = (&self.view(slot), queues.start..queues.end.min(Q));
+        let hear = |queue: usize, offer: f32, parts: Explanation| {
+            let dither = self.learners.get(queue).map_or(0.0, |it| self.coin.side * it.dither);
+            let dither = slot.market.prices.span.at(queue) * dither;
+            hear(queue, Some((offer, Explanation { dither, ..parts })));
         };
-        Some((offer, Explanation { dither: slot.market.prices.span[queue] * dither, ..parts }))
+        match &self.pricer {
+            Pricer::Profit(planner) => planner.explain(view, queues, hear),
+            Pricer::Margin(law) => law.explain(view, queues, hear),
+        }
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! What the law tells an operator.
 
+use core::ops::Range;
+
 use super::law::{Law, Line, Terms};
 use super::{Books, View};
 use crate::math::{Bound, TINY};
@@ -10,44 +12,46 @@ const WITHIN_REACH: f32 = 0.005;
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
     /// Each part is what it adds to those before it, so a limit shortens the parts that it stops.
-    pub(super) fn explain(&self, view: &View<'_, Q, L>, queue: usize) -> (f32, Explanation) {
-        let (Slot { market, number, waiting, .. }, line) = (*view.slot, self.lines[queue]);
-        let mut bare = line.shortage;
-        for (terms, sign) in [(self.terms, -1.0), (Terms { reserve: 0.0, ..self.terms }, 1.0)] {
-            terms.measure(view.slot, view.learners, |each, _, shortage| {
-                bare += if each == queue { sign * shortage } else { 0.0 };
-            });
+    pub(super) fn explain(
+        &self,
+        view: &View<'_, Q, L>,
+        queues: Range<usize>,
+        mut hear: impl FnMut(usize, f32, Explanation),
+    ) {
+        let Slot { market, number, waiting, .. } = *view.slot;
+        let ([mut for_reserve, mut days], events) = ([[0.0; Q]; 2], self.events(view));
+        for (terms, sign) in [(self.terms, 1.0), (Terms { reserve: 0.0, ..self.terms }, -1.0)] {
+            terms.measure(view.slot, view.learners, |queue, _, it| for_reserve[queue] += sign * it);
         }
-        let (side, mut days) = (market.side(queue), [0.0; Q]);
         self.add_day(market, number, &mut days);
-        let day = days[queue];
-        let ahead = day + self.events(view)[queue];
-        let steps = [
-            (line.level, 0.0),
-            (line.level, day),
-            (line.level, ahead),
-            (bare, ahead),
-            (line.shortage, ahead),
-        ];
-        let [usual, by_day, by_event, bare, change] = steps
-            .map(|(shortage, ahead)| self.terms.change(&Line { shortage, ..line }, side, ahead));
-        let offer = self.openness(view, queue, change, waiting[queue]);
-        let overflow = market.prices.span[queue] * (offer - self.openness(view, queue, change, 0));
-        let (spread, unit) = (self.terms.sides[side].spread, market.unit(queue, line.today));
-        let [margin, level, day, event, backlog, reserve] = [
-            spread,
-            usual - spread,
-            by_day - usual,
-            by_event - by_day,
-            bare - by_event,
-            change - bare,
-        ]
-        .map(|it| unit * it);
-        let (level, backlog) = (line.today + level, backlog + overflow);
-        (
-            offer,
-            Explanation { level, backlog, reserve, margin, day, event, ..Explanation::default() },
-        )
+        for queue in queues {
+            let (line, side, ahead) =
+                (self.lines[queue], market.side(queue), days[queue] + events[queue]);
+            let steps = [
+                (line.level, 0.0),
+                (line.level, days[queue]),
+                (line.level, ahead),
+                (line.shortage - for_reserve[queue], ahead),
+                (line.shortage, ahead),
+            ];
+            let [usual, by_day, by_event, bare, change] = steps.map(|(shortage, ahead)| {
+                self.terms.change(&Line { shortage, ..line }, side, ahead)
+            });
+            let offer = self.openness(view, queue, change, waiting[queue]);
+            let overflow =
+                market.prices.span[queue] * (offer - self.openness(view, queue, change, 0));
+            let (spread, unit) = (self.terms.sides[side].spread, market.unit(queue, line.today));
+            let parts = Explanation {
+                margin: unit * spread,
+                level: line.today + unit * (usual - spread),
+                day: unit * (by_day - usual),
+                event: unit * (by_event - by_day),
+                backlog: unit * (bare - by_event) + overflow,
+                reserve: unit * (change - bare),
+                ..Explanation::default()
+            };
+            hear(queue, offer, parts);
+        }
     }
 
     pub(super) fn describe(&self, market: &Market<Q, L>, books: &Books, status: &mut Status) {

@@ -4,6 +4,8 @@
 mod planning;
 mod steering;
 
+use core::ops::Range;
+
 use super::{Known, View};
 use crate::math::{Bound, TINY};
 use crate::snapshot::part::Part;
@@ -50,17 +52,24 @@ impl<const Q: usize, const L: usize> Planner<Q, L> {
         (toll / (gain + TINY)).at_most(i32::MAX as f32) as u32
     }
 
-    pub(super) fn explain(&self, view: &View<'_, Q, L>, queue: usize) -> (f32, Explanation) {
-        let (market, planned) = (view.slot.market, self.feedback.planned[queue]);
-        let [bare, whole] = [false, view.reserves]
-            .map(|reserves| self.backlogs(&View { reserves, ..*view })[queue]);
-        let [level, backlog, reserve] = [planned, bare, whole - bare]
-            .map(|part| market.prices.span[queue] * part.within(-LARGEST_PART, LARGEST_PART));
-        let level = market.price(queue, 0.0) + level;
-        (
-            self.limited(view, queue, whole),
-            Explanation { level, backlog, reserve, ..Default::default() },
-        )
+    pub(super) fn explain(
+        &self,
+        view: &View<'_, Q, L>,
+        queues: Range<usize>,
+        mut hear: impl FnMut(usize, f32, Explanation),
+    ) {
+        let market = view.slot.market;
+        let [bare, whole] =
+            [false, view.reserves].map(|reserves| self.backlogs(&View { reserves, ..*view }));
+        for queue in queues {
+            let [level, backlog, reserve] =
+                [self.feedback.planned[queue], bare[queue], whole[queue] - bare[queue]].map(
+                    |part| market.prices.span[queue] * part.within(-LARGEST_PART, LARGEST_PART),
+                );
+            let level = market.price(queue, 0.0) + level;
+            let parts = Explanation { level, backlog, reserve, ..Default::default() };
+            hear(queue, self.limited(view, queue, whole[queue]), parts);
+        }
     }
 
     /// The rate that is planned for a queue, and its price with nobody waiting.

@@ -6,7 +6,7 @@ use controller::{Adaptive, ArrivalKind};
 use super::curve::{self, Setting};
 use super::{MAX_MONEY, MAX_RATE, PRICES, check_rate, memory, name, need_counts, trips};
 use crate::scenario::node::{Fields, Node};
-use crate::scenario::{Habits, PriceRange, QueueSpec, Scenario, Wander};
+use crate::scenario::{Curve, Habits, PriceRange, QueueSpec, Scenario, Shape, Wander};
 use crate::words::{appearance, quoted};
 
 pub(super) const KEYS: &[&str] = &[
@@ -39,6 +39,7 @@ pub(super) fn read(
     scenario: &mut Scenario,
     entry: Node<'_>,
     is_customer: bool,
+    has_parties: bool,
 ) -> Result<QueueSpec> {
     let fields = entry.fields(KEYS)?;
     let named = fields.required("name")?;
@@ -56,24 +57,28 @@ pub(super) fn read(
     price.require(lowest < highest, "be [lowest, highest], and this range is reversed or empty")?;
     let range = PriceRange { lowest, highest, is_customer };
     let start_price = fields.read("start_price", |node| node.number(lowest..=highest))?;
-    let shape = fields.required("curve")?;
-    let setting = &mut Setting { name, range, start_price, warnings: &mut scenario.warnings };
-    let (curve, is_logged) = curve::read(shape, setting)?;
     let max_queue =
         fields.read("max_queue", |node| node.count(1.0..=controller::MAX_WAITING.into()))?;
-    let queue = QueueSpec {
+    let mut queue = QueueSpec {
         name: name.to_owned(),
         range,
-        curve,
+        curve: Curve::new(Shape::Linear, 0.0),
         start_price,
         max_queue: max_queue.map(|length| length as u32),
         price_step: fields.read("price_step", |node| node.number(1e-12..=range.width()))?,
         always_open: fields.read("always_open", |node| node.flag())?.unwrap_or(false),
         max_change: fields.read("max_change", |node| node.number(1e-12..=MAX_MONEY))?,
-        habits: habits(scenario, &fields, is_customer, is_logged, start_price)?,
+        habits: Habits::default(),
     };
-    if !is_logged {
-        check_rate(scenario, shape, &queue, 1.0)?;
+    if has_parties {
+        let shape = fields.required("curve")?;
+        let setting = &mut Setting { name, range, start_price, warnings: &mut scenario.warnings };
+        let is_logged;
+        (queue.curve, is_logged) = curve::read(shape, setting)?;
+        queue.habits = habits(scenario, &fields, is_customer, is_logged, start_price)?;
+        if !is_logged {
+            check_rate(scenario, shape, &queue, 1.0)?;
+        }
     }
     ask_kernel(&queue).map_err(|refusal| entry.error(refusal))?;
     Ok(queue)

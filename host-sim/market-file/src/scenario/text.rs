@@ -11,7 +11,8 @@ use crate::words::unmarked_utf16;
 
 const MAX_MEBIBYTES: u64 = 8;
 
-pub(super) fn read(path: &Path) -> Result<String> {
+/// The text of a market file.
+pub fn read(path: &Path) -> Result<String> {
     let limit = MAX_MEBIBYTES << 20;
     let mut bytes = Vec::new();
     File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;

@@ -1,13 +1,11 @@
 //! A market as the simulator knows it: what the kernel is told, and the true curves.
 
-mod builtin;
 mod curve;
 mod event;
 mod figures;
 mod habits;
 mod keys;
 mod node;
-mod random;
 mod syntax;
 mod text;
 
@@ -22,12 +20,11 @@ use controller::{
 use crate::clock::Clock;
 use crate::log::Requests;
 use crate::words::quoted;
-pub use builtin::{BUILT_IN, built_in};
 pub use curve::{Curve, Elastic, Shape};
 pub use event::{Event, Spell};
 pub use figures::{COLUMN_MARK, Figure, WARNING_MARK};
 pub use habits::{Habit, Habits, Pickup, Returns, Wander};
-pub use random::{random_field_market, random_market, random_terms_market};
+pub use text::read as read_text;
 
 /// The most arrivals a slot that a queue may have, with its factors.
 pub const MAX_RATE: f64 = 1e6;
@@ -146,28 +143,23 @@ impl QueueSpec {
 }
 
 impl Scenario {
-    /// Reads the file at `market`, or else the built-in market of that name.
+    /// Reads the file at `market`.
     pub fn load(market: &Path) -> Result<Self> {
-        let name = market.to_string_lossy();
-        if !market.exists() || market.is_dir() {
-            match built_in(&name) {
-                Ok(text) => return Self::parse(text, &name),
-                Err(unknown) if !market.exists() => {
-                    return Err(unknown.context(format!("there is no file {}", quoted(&name))));
-                }
-                Err(_) => return Err(anyhow!("{name} is a folder, not a market file")),
-            }
-        }
         let stem = market.file_stem().unwrap_or_default().to_string_lossy();
         let folder = market.parent().unwrap_or(Path::new(""));
         text::read(market)
             .and_then(|text| keys::parse(&text, &stem, folder))
-            .context(name.into_owned())
+            .with_context(|| market.display().to_string())
     }
 
     /// Reads a market file's text. `name` serves if the file gives none.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
         keys::parse(text, name, Path::new(""))
+    }
+
+    /// Reads only what the kernel is told, and so needs no curves and no log. Nobody comes to this market.
+    pub fn parse_terms(text: &str) -> Result<Self> {
+        keys::parse_terms(text)
     }
 
     pub fn id(&self, queue: usize) -> QueueId {

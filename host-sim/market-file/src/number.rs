@@ -1,9 +1,7 @@
 //! Numbers for people to read.
 
-use crate::metrics::Summary;
-
 /// The decimals that show `digits` significant digits of `value`.
-fn decimals(value: f64, digits: i32) -> usize {
+pub fn decimals(value: f64, digits: i32) -> usize {
     if value == 0.0 {
         0
     } else {
@@ -11,7 +9,7 @@ fn decimals(value: f64, digits: i32) -> usize {
     }
 }
 
-fn fixed(value: f64, decimals: usize) -> String {
+pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{:.decimals$}", value.abs());
     let (whole, fraction) = text.split_at(text.find('.').unwrap_or(text.len()));
     let is_negative = value < 0.0 && text.contains(|digit| ('1'..='9').contains(&digit));
@@ -45,13 +43,6 @@ pub fn count(value: u64) -> String {
 
 pub fn percent(share: f64) -> String {
     format!("{}%", fixed(100.0 * share, decimals(100.0 * share, 3).min(3)))
-}
-
-/// The mean, and its 95% interval if there is one.
-pub fn interval(summary: Summary) -> String {
-    let decimals = decimals(summary.mean, 3);
-    let mean = fixed(summary.mean, decimals);
-    summary.ci95.map_or_else(|| mean.clone(), |ci95| format!("{mean} ± {}", fixed(ci95, decimals)))
 }
 
 /// A price, with the digits to tell apart a thousand prices in a range of this `width`.

@@ -1,8 +1,14 @@
-//! The markets that ship inside the binary.
+//! The markets that ship inside the binary, and those that it draws at random.
+
+mod random;
+
+use std::path::Path;
 
 use anyhow::{Result, anyhow};
 
+use crate::scenario::Scenario;
 use crate::words::{quoted, suggestion};
+pub use random::{random_field_market, random_market, random_terms_market};
 
 macro_rules! markets {
     ($($name:literal),*) => {
@@ -47,4 +53,17 @@ pub fn built_in(name: &str) -> Result<&'static str> {
         let hint = suggestion(name, BUILT_IN.map(|(known, _)| known));
         anyhow!("no built-in market is named {}{hint}", quoted(name))
     })
+}
+
+/// Reads the file at `market`, or else the built-in market of that name.
+pub fn load(market: &Path) -> Result<Scenario> {
+    if market.exists() && !market.is_dir() {
+        return Scenario::load(market);
+    }
+    let name = market.to_string_lossy();
+    match built_in(&name) {
+        Ok(text) => Scenario::parse(text, &name),
+        Err(_) if market.exists() => Err(anyhow!("{name} is a folder, not a market file")),
+        Err(unknown) => Err(unknown.context(format!("there is no file {}", quoted(&name)))),
+    }
 }

@@ -13,7 +13,7 @@ use std::path::Path;
 use anyhow::Result;
 use controller::{Aim, ArrivalKind, MAX_LINKS};
 
-use super::node::Node;
+use super::node::{Fields, Node};
 use super::{MAX_DURATION, MAX_RATE, QueueSpec, Scenario, figures, syntax};
 use crate::clock::Clock;
 use crate::log::{MAX_NAME_CHARS, MAX_QUEUES_A_SIDE};
@@ -44,11 +44,38 @@ const PRICES: RangeInclusive<f64> = -MAX_MONEY..=MAX_MONEY;
 /// A product such as 0.8 x 1.25 may pass 1 by this much and still mean 1.
 const ROUNDING: f64 = 1e-9;
 
-/// A log's path is taken from `folder`.
+/// Reads a whole file. A log's path is taken from `folder`.
 pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<Scenario> {
     let document = syntax::document(source)?;
-    let top = Node::root(source, &document).fields(&[&["name"], TOP_KEYS, TABLES].concat())?;
+    let top = top_of(Node::root(source, &document))?;
+    let (mut scenario, entries) = terms(&top, default_name, true)?;
+    add_parties(&mut scenario, &top, &entries, folder)?;
+    if scenario.log.is_some() {
+        scenario.figures = figures::figures(source);
+        scenario.columns = figures::columns(source);
+        let own = scenario.warnings.clone();
+        scenario.warnings.extend(figures::warnings(source).filter(|drafts| !own.contains(drafts)));
+    }
+    Ok(scenario)
+}
+
+pub(super) fn parse_terms(source: &str) -> Result<Scenario> {
+    let document = syntax::document(source)?;
+    Ok(terms(&top_of(Node::root(source, &document))?, "", false)?.0)
+}
+
+fn top_of(root: Node<'_>) -> Result<Fields<'_>> {
+    let top = root.fields(&[&["name"], TOP_KEYS, TABLES].concat())?;
     TABLES.iter().filter_map(|key| top.optional(key)).try_for_each(refuse_sunken_keys)?;
+    Ok(top)
+}
+
+/// What the kernel is told, with each queue's table. If it `has_parties`, their curves and habits are read too.
+fn terms<'a>(
+    top: &Fields<'a>,
+    default_name: &str,
+    has_parties: bool,
+) -> Result<(Scenario, Vec<Node<'a>>)> {
     let arrivals = match top.read("arrivals", |node| node.keyword(&["bernoulli", "poisson"]))? {
         Some("poisson") => ArrivalKind::Counts,
         _ => ArrivalKind::Single,
@@ -63,9 +90,9 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
         match_value: top.read("match_value", |node| node.number(PRICES))?.unwrap_or(0.0),
         ..empty(top.read("name", name)?.unwrap_or(default_name), arrivals)
     };
-    let mut entries = add_side(&mut scenario, top.required("customers")?, true)?;
+    let mut entries = add_side(&mut scenario, top.required("customers")?, true, has_parties)?;
     scenario.customers = entries.len();
-    entries.extend(add_side(&mut scenario, top.required("servers")?, false)?);
+    entries.extend(add_side(&mut scenario, top.required("servers")?, false, has_parties)?);
     for entry in top.required("links")?.list(MAX_LINKS)? {
         add_link(&mut scenario, entry.called("a link"))?;
     }
@@ -74,17 +101,28 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
             return Err(entry.error(format_args!("{} has no link", quoted(&queue.name))));
         }
     }
+    scenario.holding_cost = top.required("holding_cost")?.number(0.0..=MAX_MONEY)?;
+    memory::aim(&mut scenario, top)?;
+    Ok((scenario, entries))
+}
+
+/// The keys for parties that may name any queue, and so are read once all have been.
+fn add_parties(
+    scenario: &mut Scenario,
+    top: &Fields<'_>,
+    entries: &[Node<'_>],
+    folder: &Path,
+) -> Result<()> {
     factors::add_phases(
-        &mut scenario,
+        scenario,
         &top.read("phases", |node| node.list(MAX_PHASES))?.unwrap_or_default(),
     )?;
     let events = top.read("events", |node| node.list(MAX_EVENTS))?.unwrap_or_default();
-    factors::add_events(&mut scenario, &events)?;
-    scenario.holding_cost = top.required("holding_cost")?.number(0.0..=MAX_MONEY)?;
+    factors::add_events(scenario, &events)?;
     for (place, entry) in entries.iter().enumerate() {
         let returns = entry
             .fields(queue::KEYS)?
-            .read("returns", |node| memory::returns(&scenario, node, place))?;
+            .read("returns", |node| memory::returns(scenario, node, place))?;
         scenario.queues[place].habits.returns = returns;
     }
     if !scenario.has_pickups() && scenario.queues.iter().any(|it| it.habits.tolerance.is_some()) {
@@ -93,21 +131,13 @@ pub(super) fn parse(source: &str, default_name: &str, folder: &Path) -> Result<S
             .push("tolerance changes nothing, since no server has a pickup".to_owned());
     }
     scenario.switching =
-        top.read("switching", |node| memory::switching(&scenario, node))?.unwrap_or_default();
-    memory::aim(&mut scenario, &top)?;
+        top.read("switching", |node| memory::switching(scenario, node))?.unwrap_or_default();
     // Last, because a log can take a while to read.
-    log::read(&mut scenario, top.optional("log"), &entries, folder)?;
-    if scenario.log.is_some() {
-        scenario.figures = figures::figures(source);
-        scenario.columns = figures::columns(source);
-        let own = scenario.warnings.clone();
-        scenario.warnings.extend(figures::warnings(source).filter(|drafts| !own.contains(drafts)));
+    log::read(scenario, top.optional("log"), entries, folder)?;
+    for (queue, &entry) in scenario.queues.iter().zip(entries) {
+        check_rate(scenario, entry, queue, 1.0)?;
     }
-    for (queue, entry) in scenario.queues.iter().zip(entries) {
-        check_rate(&scenario, entry, queue, 1.0)?;
-    }
-    factors::check_events(&scenario, &events)?;
-    Ok(scenario)
+    factors::check_events(scenario, &events)
 }
 
 fn empty(name: &str, arrivals: ArrivalKind) -> Scenario {
@@ -161,12 +191,13 @@ fn add_side<'a>(
     scenario: &mut Scenario,
     list: Node<'a>,
     is_customer: bool,
+    has_parties: bool,
 ) -> Result<Vec<Node<'a>>> {
     let entries = list.list(MAX_QUEUES_A_SIDE)?;
     list.require(!entries.is_empty(), "have at least one entry")?;
     for entry in &entries {
         let entry = entry.called(if is_customer { "a customer" } else { "a server" });
-        let queue = queue::read(scenario, entry, is_customer)?;
+        let queue = queue::read(scenario, entry, is_customer, has_parties)?;
         scenario.queues.push(queue);
     }
     Ok(entries)
