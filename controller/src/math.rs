@@ -106,7 +106,6 @@ pub(crate) fn count_up(x: f32) -> u32 {
 }
 
 /// The nearest whole number, for magnitudes under 2^22.
-#[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn round(x: f32) -> f32 {
     // At this size an `f32` has no fraction bits left, so the addition itself rounds.
     const NO_FRACTION: f32 = 12_582_912.0;
