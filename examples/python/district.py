@@ -10,6 +10,7 @@ import random
 from collections import deque
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Protocol
 
 import simpy
@@ -42,6 +43,8 @@ class Minute:
     drivers: Count
     trips: int = 0
     takings: float = 0.0
+    # Each event's time, and its keys as the pricing service takes them.
+    events: list[tuple[float, dict[str, object]]] = field(default_factory=list)
 
     @property
     def profit(self) -> float:
@@ -62,10 +65,12 @@ class Party:
     patience: float
     # A driver's: the minutes that each trip of the rest of their shift will take.
     shift: tuple[float, ...] = ()
+    name: int = field(default_factory=count().__next__)
 
 
 @dataclass
 class Side:
+    queue: str
     count: Count = field(default_factory=Count)
     line: deque[Party] = field(default_factory=deque)
 
@@ -73,7 +78,7 @@ class Side:
 class District:
     def __init__(self, seed: int) -> None:
         self.clock, self.seed = simpy.Environment(), seed
-        self.riders, self.drivers = Side(), Side()
+        self.riders, self.drivers = Side("rider"), Side("driver")
         self.clock.process(self.look_in(9, peak_hour=18, swing=0.6, consider=self.consider_a_ride))
         self.clock.process(self.look_in(2, peak_hour=15, swing=0.4, consider=self.consider_driving))
 
@@ -86,6 +91,7 @@ class District:
             for side in (self.riders, self.drivers):
                 side.count.waiting = len(side.line)
             pricer.hear(self.minute)
+            self.minute.events = []
             log.append(self.minute)
         return log
 
@@ -114,18 +120,24 @@ class District:
             yield self.clock.timeout(way)
         side.line.append(party)
         side.count.joined += 1
+        self.note(kind="joined", party=party.name, queue=side.queue)
         self.dispatch()
         if party in side.line:
             yield self.clock.timeout(party.patience)
         if party in side.line:
             side.line.remove(party)
             side.count.left += 1
+            self.note(kind="left", party=party.name)
+
+    def note(self, **keys: object) -> None:
+        self.minute.events.append((self.clock.now, keys))
 
     def dispatch(self) -> None:
         while self.riders.line and self.drivers.line:
             rider, driver = self.riders.line.popleft(), self.drivers.line.popleft()
             self.minute.takings += rider.price - driver.price
             self.minute.trips += 1
+            self.note(kind="matched", customer=rider.name, server=driver.name, fare=rider.price, pay=driver.price)
             if driver.shift:
                 self.clock.process(self.come_back(driver))
 
@@ -133,4 +145,4 @@ class District:
         yield self.clock.timeout(driver.shift[0])
         if (pay := self.drivers.count.price) is not None:
             self.drivers.count.returned += 1
-            yield from self.wait(self.drivers, Party(pay, driver.patience, driver.shift[1:]))
+            yield from self.wait(self.drivers, Party(pay, driver.patience, driver.shift[1:], driver.name))
