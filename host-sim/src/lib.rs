@@ -16,20 +16,9 @@
 #![allow(clippy::needless_range_loop)]
 
 use market_file::{clock, log, number, progress, scenario, words};
-
-mod metrics;
+use sim_core::{engine, experiment, fluid, metrics, tuning};
 
 mod markets;
-
-mod fluid;
-
-mod engine;
-
-mod baseline;
-
-mod tuning;
-
-mod experiment;
 
 mod draft;
 

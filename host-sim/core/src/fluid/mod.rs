@@ -84,7 +84,7 @@ mod tests {
     use super::*;
 
     fn optima(name: &str) -> Vec<Optimum> {
-        let world = World::new(crate::markets::load(name.as_ref()).unwrap());
+        let world = World::new(crate::market(name));
         (0..world.optima.len()).map(|phase| world.optimum(phase).clone()).collect()
     }
 
@@ -120,7 +120,7 @@ mod tests {
 
     #[test]
     fn marginals_cancel_on_used_links_and_lose_on_idle_ones() {
-        let scenario = crate::markets::load("idle-link".as_ref()).unwrap();
+        let scenario = crate::market("idle-link");
         let optimum = &optima("idle-link")[0];
         let margin = |link: usize| {
             scenario.links[link].iter().map(|&queue| optimum.queues[queue].marginal).sum::<f64>()

@@ -64,7 +64,7 @@ mod tests {
     fn switching_keeps_each_sides_total_and_passes_over_a_closed_queue() {
         let mut rates = [4.0, 4.0, 0.0, 4.0, 1.0, 8.0];
         let prices = [9.0, 18.0, 44.0, 18.0, 22.0, 11.0];
-        switch(&crate::markets::load("town".as_ref()).unwrap(), &prices, &mut rates);
+        switch(&crate::market("town"), &prices, &mut rates);
         assert_eq!(rates, [6.0, 3.0, 0.0, 3.0, 4.5, 4.5]);
     }
 }

@@ -72,7 +72,7 @@ mod tests {
 
     #[test]
     fn a_server_comes_back_with_its_chance_to_its_queue_after_its_time() {
-        let scenario = crate::markets::load("town".as_ref()).unwrap();
+        let scenario = crate::market("town");
         let mut fleet = Fleet::of(&scenario, 1).unwrap();
         // Gives how many came back to the outer queue, and the sum of the slots that they took.
         let mut job = |count: u32| {

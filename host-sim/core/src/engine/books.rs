@@ -206,7 +206,7 @@ mod tests {
     /// `matched` is worked out as the rest, so it is checked against a count made as parties leave.
     #[test]
     fn takers_are_on_their_way_or_matched_or_waiting_or_gone() {
-        let street = crate::markets::load("street".as_ref()).unwrap();
+        let street = crate::market("street");
         for seed in 0..200 {
             let mut dice = fastrand::Rng::with_seed(seed);
             let least = dice.u32(..4);

@@ -3,9 +3,9 @@
 use controller::{Adaptive, AdaptiveController};
 use indicatif::ProgressBar;
 
+use crate::built_in;
 use crate::engine::{Seeds, Trial};
 use crate::fluid::World;
-use crate::markets::built_in;
 use crate::scenario::Scenario;
 
 const DAY: u64 = 1440;
@@ -34,7 +34,7 @@ fn play(world: &World, pricing: &mut Pricing, days: u64, seeds: Seeds) -> f64 {
 /// The next day's profit when carried over and from a cold start, over that of a controller that
 /// has had the new market for the two weeks before.
 fn shares(change: impl Fn(&str) -> String, origins: &[Option<usize>]) -> [f64; 2] {
-    let street = built_in("street").unwrap();
+    let street = &built_in("street");
     let [old, new] =
         [street, &change(street)].map(|text| World::new(Scenario::parse(text, "street").unwrap()));
     let mut profits = [0.0; 3];

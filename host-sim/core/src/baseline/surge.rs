@@ -155,7 +155,7 @@ mod tests {
 
     #[test]
     fn both_prices_rise_with_a_shortage_of_servers() {
-        let scenario = crate::markets::load("street".as_ref()).unwrap();
+        let scenario = crate::market("street");
         let (rule, mut openness) = (SurgeRule::of([1.2, 0.8, 0.01, 0.02, 0.0]), [0.0; 2]);
         Surge::new(&scenario, rule, &scenario.start_prices()).offer(0, &[7, 2], &mut openness);
         let prices = [0, 1].map(|queue| scenario.queues[queue].range.price(openness[queue].into()));
