@@ -82,6 +82,10 @@ class District:
         self.clock.process(self.look_in(9, peak_hour=18, swing=0.6, consider=self.consider_a_ride))
         self.clock.process(self.look_in(2, peak_hour=15, swing=0.4, consider=self.consider_driving))
 
+    @property
+    def now(self) -> int:
+        return int(self.clock.now)
+
     def play(self, pricer: Pricer, minutes: int) -> list[Minute]:
         log = []
         for _ in range(minutes):

@@ -6,7 +6,7 @@ import random
 from district import DAY, TODAYS_FARE, TODAYS_PAY, District, Minute, Pricer
 from figures import HEADINGS, profit_a_day, row
 from pricers import Fixed, Kernel, Shadow, market
-from switchback import gain_a_day, six_days
+from switchback import gain_a_day, six_days, usual_week
 
 MAX_CHANGE = 1.5
 # The switchback's length, which is fixed before it begins.
@@ -16,7 +16,7 @@ ROUNDS = 5
 def restart(district: District, old_rule: Pricer, saved: bytes, last: Minute) -> Kernel:
     """Goes on from an old save. `last` is the latest minute in the platform's own log."""
     kernel = Kernel(pickle.loads(saved))
-    kernel.market.skip(int(district.clock.now) - kernel.market.status().slot)
+    kernel.market.skip(district.now - kernel.market.status().slot)
     kernel.market.set_waiting("rider", last.riders.waiting)
     kernel.market.set_waiting("driver", last.drivers.waiting)
     # The rails go on from the prices of this one minute, and not from those of the save.
@@ -30,7 +30,8 @@ def main() -> None:
 
     narrow = [(0.9 * price, 1.1 * price) for price in (TODAYS_FARE, TODAYS_PAY)]
     kernel = Kernel(market(narrow[0], narrow[1], MAX_CHANGE))
-    print(row("shadow", district.play(Shadow(old_rule, kernel), 7 * DAY)))
+    history = district.play(Shadow(old_rule, kernel), 7 * DAY)
+    print(row("shadow", history))
     print(row("narrow", district.play(kernel, 3 * DAY)))
 
     # The process dies two hours after its last save, and the old rule stands in for an hour.
@@ -40,7 +41,7 @@ def main() -> None:
 
     wide = Kernel(market(max_change=MAX_CHANGE))
     wide.market.carry_over(kernel.market)
-    rounds = [six_days(district, Shadow(old_rule, wide), wide, dice) for _ in range(ROUNDS)]
+    rounds = [six_days(district, Shadow(old_rule, wide), wide, dice, usual_week(history)) for _ in range(ROUNDS)]
     old = [minute for each in rounds for minute in each.old]
     print(row("old turns", old))
     print(row("new turns", [minute for each in rounds for minute in each.new]))

@@ -64,7 +64,8 @@ class Service:
 
     def hear(self, minute: Minute) -> None:
         self.minutes += 1
-        events = [*minute.events, (self.minutes, {"kind": "tick"})]
+        tick: dict[str, object] = {"kind": "tick"}
+        events = [*minute.events, (self.minutes, tick)]
         stamped = [{"id": next(self.ids), "at": (START + timedelta(minutes=at)).isoformat()} | it for at, it in events]
         self.ask("/v1/events", stamped)
 

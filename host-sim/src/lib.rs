@@ -24,6 +24,8 @@ mod draft;
 
 mod sweep;
 
+mod advice;
+
 mod output;
 
 mod verify;

@@ -12,7 +12,7 @@ from figures import margin, profit_a_day
 from go_live import restart
 from pricers import Fixed, Kernel, Shadow, Surge, market
 from ride_hailing import TUNED
-from switchback import gain_a_day, six_days
+from switchback import WEEK, gain_a_day, six_days, usual_week
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,8 @@ def test_the_switchbacks_interval_covers_the_true_gain_about_as_often_as_it_clai
     trained, log = four_weeks
     truth = profit_a_day(log) - profit_a_day(District(seed=1).play(Fixed(), 28 * DAY))
     district, kernel, dice = District(seed=2), pickle.loads(pickle.dumps(trained)), random.Random(1)
-    rounds = [six_days(district, Shadow(Fixed(), kernel), kernel, dice) for _ in range(16)]
+    usual = usual_week(log)
+    rounds = [six_days(district, Shadow(Fixed(), kernel), kernel, dice, usual) for _ in range(16)]
 
     def coverage(confidence):
         """Over every pair of rounds, which is far steadier than over separate experiments."""
@@ -64,17 +65,17 @@ Tick = namedtuple("Tick", "time profit")
 class Clock:
     """A stand-in for the district, in which a pricer is its gain at each minute of the day."""
 
-    def __init__(self, dice):
-        self.now, self.dice = 0, dice
+    def __init__(self, dice, days=(0,) * 7):
+        self.now, self.dice, self.days = 0, dice, days
 
     def play(self, gain, minutes):
-        times, luck = [(self.now + minute) % DAY for minute in range(minutes)], self.dice.gauss(0, 1)
+        times, luck = range(self.now, self.now + minutes), self.dice.gauss(0, 1)
         self.now += minutes
-        return [Tick(time, gain(time) + luck) for time in times]
+        return [Tick(time % DAY, gain(time % DAY) + self.days[time % WEEK // DAY] + luck) for time in times]
 
 
 def test_the_switchback_measures_every_minute_of_the_day_alike():
-    logged = six_days(Clock(dice := random.Random(1)), lambda _: 0, lambda _: 0, dice)
+    logged = six_days(Clock(dice := random.Random(1)), lambda _: 0, lambda _: 0, dice, [0])
     for log in (logged.old, logged.new):
         assert Counter(tick.time for tick in log) == dict.fromkeys(range(DAY), 2)
 
@@ -83,8 +84,19 @@ def test_the_switchback_measures_every_minute_of_the_day_alike():
 def test_daily_looks_cover_a_gain_that_lies_at_the_starts_of_turns_or_none(gain, truth):
     clock, covered = Clock(dice := random.Random(1)), 0
     for _ in range(100):
-        rounds = [six_days(clock, lambda _: 0, gain, dice) for _ in range(4)]
+        rounds = [six_days(clock, lambda _: 0, gain, dice, [0]) for _ in range(4)]
         looks = [gain_a_day(rounds[:so_far], planned=3) for so_far in range(1, 5)]
         covered += all(look[0] <= truth <= look[1] for look in looks if look)
     # A true 95% gives so many in 99 trials of 100.
     assert 89 <= covered < 100
+
+
+def test_the_usual_week_narrows_the_interval_and_it_still_covers():
+    clock = Clock(dice := random.Random(1), days=(0, 1, 0, 2, 8, 14, 5))
+    usual, widths, covered = usual_week(clock.play(lambda _: 0, WEEK)), [0, 0], 0
+    for _ in range(40):
+        for place, known in enumerate(([0], usual)):
+            low, high = gain_a_day([six_days(clock, lambda _: 0, lambda _: 1, dice, known) for _ in range(4)], 4)
+            widths[place] += high - low
+        covered += low <= DAY <= high
+    assert widths[1] < 0.4 * widths[0] and covered >= 35

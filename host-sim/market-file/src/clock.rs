@@ -74,6 +74,15 @@ impl Clock {
         self.slot_seconds.map_or(("slot", 1.0), |slot| ("day", DAY / slot))
     }
 
+    /// Where a slot takes seconds or more, a part of a second means nothing.
+    pub fn wait_in_words(self, slots: f64) -> String {
+        match self.slot_seconds.filter(|&slot| slot >= 1.0).map(|slot| (slot, slots * slot)) {
+            Some((_, ..1.0)) => "under a second".to_owned(),
+            Some((slot, seconds @ ..120.0)) => self.in_words(seconds.round() / slot),
+            _ => self.in_words(slots),
+        }
+    }
+
     /// Such as "28 days", or "1,000 slots".
     pub fn in_words(self, slots: f64) -> String {
         let (unit, length) = self.unit_for(slots);
@@ -97,6 +106,8 @@ mod tests {
         assert_eq!(["", "5", "m", "5x", "-5m", "7:75", "infs"].map(seconds), [None; 7]);
         assert_eq!(Clock { slot_seconds: Some(0.1) }.slots("0.3s").unwrap(), 3.0);
         assert_eq!([40320.0, 90.0].map(|slots| minutes.in_words(slots)), ["28 days", "90 minutes"]);
+        let waits = [0.0005, 0.4107, 3.29].map(|slots| minutes.wait_in_words(slots));
+        assert_eq!(waits, ["under a second", "25 seconds", "3.29 minutes"]);
         assert_eq!(Clock::default().in_words(1e4), "10,000 slots");
     }
 }

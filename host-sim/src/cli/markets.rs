@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use serde_json::json;
 
 use super::{Console, values};
 use crate::draft::draft;
-use crate::log::Hints;
+use crate::log::{Hints, RECIPES};
 use crate::markets::{BUILT_IN, built_in, random_field_market, random_market, random_terms_market};
 use crate::output::table::Table;
 use crate::scenario::Scenario;
@@ -30,8 +30,8 @@ pub(super) struct MarketsArgs {
     #[arg(long, requires = "random", conflicts_with_all = ["field", "memory"])]
     terms: bool,
     /// Print a market file that replays this log of trips
-    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["name", "random"])]
-    from_log: Option<PathBuf>,
+    #[arg(long, value_name = "FILE.csv", num_args = 1.., conflicts_with_all = ["name", "random"])]
+    from_log: Vec<PathBuf>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -40,7 +40,7 @@ pub(super) struct MarketsArgs {
 }
 
 pub(super) fn markets(args: &MarketsArgs, console: &mut Console<'_>) -> Result<()> {
-    let chosen = match (&args.name, args.random, &args.from_log) {
+    let chosen = match (&args.name, args.random, &args.from_log[..]) {
         (Some(name), ..) => Some((name.clone(), built_in(name)?.to_owned())),
         (_, Some(seed), _) if args.terms => {
             Some((format!("random-terms-{seed}"), random_terms_market(seed)?))
@@ -50,7 +50,8 @@ pub(super) fn markets(args: &MarketsArgs, console: &mut Console<'_>) -> Result<(
             Some((format!("random-{kind}-{seed}"), random_field_market(seed, args.memory)?))
         }
         (_, Some(seed), _) => Some((format!("random-{seed}"), random_market(seed)?)),
-        (.., Some(path)) => {
+        (.., [_, _, ..]) => bail!("a log must be one file; to join several, {RECIPES}"),
+        (.., [path]) => {
             let draft = draft(path, &args.hints)?;
             draft.notes.iter().for_each(|note| console.note(note));
             draft.warnings.iter().for_each(|warning| console.warn(warning));

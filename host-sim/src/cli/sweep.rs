@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use controller::Aim;
 use serde_json::{Value, json};
@@ -12,16 +12,18 @@ use super::options::{self, Options};
 use super::outputs::Outputs;
 use super::values::{self, Amount};
 use crate::number;
-use crate::output::results::Results;
-use crate::output::{csv, json};
-use crate::scenario::{MAX_DURATION, MAX_RATE, Scenario, Shape};
+use crate::output::results::{self, Results};
+use crate::output::{csv, decision, json};
+use crate::scenario::{Curve, Elastic, MAX_DURATION, MAX_RATE, Scenario, Shape};
 use crate::sweep::Sweep;
 use crate::tuning::Tuning;
 use crate::words::{listed, quoted, suggestion};
 use crate::{experiment, report};
 
 /// What can be varied, besides the policies' settings.
-const OF_THE_MARKET: [&str; 14] = [
+const OF_THE_MARKET: [&str; 16] = [
+    "fleet",
+    "pay_floor",
     "margin",
     "commission",
     "fixed_commission",
@@ -42,7 +44,7 @@ const OF_THE_MARKET: [&str; 14] = [
 pub(super) struct SweepArgs {
     /// A market file, or a built-in market's name
     market: PathBuf,
-    /// margin, commission, fixed-commission, elasticity (a factor on every queue's), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
+    /// margin, commission, fixed-commission, elasticity (a factor on every queue's), fleet (a factor on the servers who come), pay-floor (as a share of today's pay), match-value, holding-cost, horizon, max-queue, hold, always-open (0 or 1), max-change or price-step (0 for none), or any name that --set takes
     #[arg(long, value_name = "NAME", value_parser = values::setting)]
     vary: String,
     /// Its values, such as 0.5,1,2 or 1/12,1/6 or 1m,5m
@@ -92,6 +94,8 @@ impl SweepArgs {
                 queues.for_each(|queue| queue.always_open = is_open);
             }
             "elasticity" | "elasticities" => scale_elasticities(&mut scenario, value)?,
+            "fleet" => scale_fleet(&mut scenario, value)?,
+            "pay_floor" => set_pay_floor(&mut scenario, value)?,
             name => options.set.push((name.to_owned(), value)),
         }
         Ok((options, scenario))
@@ -130,18 +134,44 @@ impl SweepArgs {
 
 fn scale_elasticities(scenario: &mut Scenario, factor: f64) -> Result<()> {
     ensure!(factor >= 0.0, "the factor on the elasticities must be at least 0");
-    let limit = if scenario.arrivals == controller::ArrivalKind::Single { 1.0 } else { MAX_RATE };
-    for queue in
-        scenario.queues.iter_mut().filter(|queue| matches!(queue.curve.shape(), Shape::Elastic(_)))
-    {
-        queue.curve.scale_elasticity(factor);
-        ensure!(
-            queue.curve.peak() <= limit,
-            "{} would pass the limit of {limit} arrivals a slot",
-            quoted(&queue.name)
-        );
+    scenario.queues.iter_mut().for_each(|queue| queue.curve.scale_elasticity(factor));
+    check_rates(scenario)
+}
+
+fn scale_fleet(scenario: &mut Scenario, factor: f64) -> Result<()> {
+    ensure!(factor > 0.0, "the factor on the fleet must be above 0");
+    scenario.scale_fleet(factor);
+    check_rates(scenario)
+}
+
+fn set_pay_floor(scenario: &mut Scenario, share: f64) -> Result<()> {
+    ensure!(
+        (0.0..=1.0).contains(&share),
+        "a pay floor is a share of today's pay, from 0 to 1, such as 0.9 for a cut of at most a tenth"
+    );
+    for queue in &mut scenario.queues[scenario.customers..] {
+        let (Shape::Elastic(shape), Some(today)) = (queue.curve.shape(), queue.start_price) else {
+            bail!(
+                "{} needs a log-linear or isoelastic curve, since any other is drawn between the ends of its range",
+                quoted(&queue.name)
+            );
+        };
+        queue.range.lowest = share * today;
+        let shape = Elastic { closing: share, span: queue.range.width() / today, ..*shape };
+        queue.curve = Curve::elastic(shape, queue.curve.todays_rate());
     }
     Ok(())
+}
+
+fn check_rates(scenario: &Scenario) -> Result<()> {
+    let limit =
+        if scenario.arrivals == controller::ArrivalKind::Single { 1.0 + 1e-9 } else { MAX_RATE };
+    match scenario.queues.iter().find(|queue| queue.curve.peak() > limit) {
+        Some(queue) => {
+            bail!("{} would pass the limit of {limit:.0} arrivals a slot", quoted(&queue.name))
+        }
+        None => Ok(()),
+    }
 }
 
 pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
@@ -181,7 +211,13 @@ pub(super) fn sweep(args: &SweepArgs, console: &mut Console<'_>) -> Result<()> {
         let steps: Value = steps.collect();
         console.print_json(&json!({"market": scenario.name, "setting": sweep.setting, "steps": steps, "left_out": left_out}))?;
     } else if args.outputs.wants_table() {
-        console.print(format_args!("{}\n\n{}", sweep.heading(), Results::of_sweep(&sweep)))?;
+        let caution = decision::caution_of(&sweep).map(|it| results::wrapped(&it) + "\n\n");
+        console.print(format_args!(
+            "{}\n\n{}{}",
+            sweep.heading(),
+            caution.unwrap_or_default(),
+            Results::of_sweep(&sweep)
+        ))?;
     }
     let labelled = || {
         sweep.outcomes().map(|(value, outcome)| (outcome, Some((sweep.setting.as_str(), value))))

@@ -88,6 +88,11 @@ pub(super) fn notes(survey: &Survey, all: &Zone) -> Vec<String> {
                 "{COLUMN_MARK}{heading} for {what}: {summary}. {flag} changes that."
             ));
             used.push(place);
+        } else if let Some(heading) = survey.heading(role) {
+            notes.push(format!(
+                "Could make nothing of {} as {what}. {flag} names another.",
+                quoted(heading)
+            ));
         }
     }
     notes.extend(match survey.zones.first() {

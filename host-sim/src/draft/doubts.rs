@@ -16,9 +16,21 @@ const MANY_ZONES: u64 = 10;
 const FEW_A_ZONE: u64 = 2;
 /// Where zones' fares differ by more than this factor, one pay for them all is far from the truth.
 const FARES_APART: f64 = 1.5;
+/// A minute is a backlog if it has so many requests, and so many times those of the next 99 in 100.
+const BACKLOG: (u64, u64) = (50, 10);
+/// Where over this share of the trips have no pickup, some of them were likely never served.
+const FEW_UNPICKED: f64 = 0.1;
 
-/// `all` is every zone together, and `an_hour` the requests of the replay.
-pub(super) fn warnings(survey: &Survey, all: &Zone, scale: f64, an_hour: f64) -> Vec<String> {
+/// `all` is every zone together. The replay has these requests by the minute, from this `hour`.
+pub(super) fn warnings(
+    survey: &Survey,
+    all: &Zone,
+    scale: f64,
+    hour: usize,
+    minutes: &[u64],
+) -> Vec<String> {
+    let an_hour = 60.0 * scale * minutes.iter().sum::<u64>() as f64 / minutes.len() as f64;
+    let trips_in_all = (all.requests - survey.sums.outcomes[0]) as f64;
     let zones = (survey.zones.len() + survey.other_zones.len()) as u64;
     let doubts = [
         (
@@ -42,6 +54,13 @@ pub(super) fn warnings(survey: &Survey, all: &Zone, scale: f64, an_hour: f64) ->
              --driver-column names another",
         ),
         (
+            survey.heading(Role::Pickup).is_some()
+                && survey.heading(Role::Count).is_none()
+                && survey.sums.pickups.count() < (1.0 - FEW_UNPICKED) * trips_in_all,
+            "many rows have no pickup within an hour, and yet count as trips; if they were not served, \
+             name a column that says so with --outcome-column",
+        ),
+        (
             scale > 1.0 && survey.shift.is_some(),
             "a sample of trips misses some of each shift, so the trips in a shift may be too few",
         ),
@@ -50,6 +69,7 @@ pub(super) fn warnings(survey: &Survey, all: &Zone, scale: f64, an_hour: f64) ->
     let worded = [
         dates(survey),
         volume(all.requests as f64 * scale, an_hour),
+        backlog(survey, hour, minutes),
         unread_fares(survey),
         fares(all),
         one_pay(survey),
@@ -61,25 +81,25 @@ pub(super) fn warnings(survey: &Survey, all: &Zone, scale: f64, an_hour: f64) ->
 
 fn dates(survey: &Survey) -> Option<String> {
     let today = jiff::Timestamp::now().as_millisecond() / DAY_MILLIS;
-    let (first, last) = (*survey.days.start(), *survey.days.end());
-    (first < EARLIEST_DAY || last > today + DAYS_AHEAD).then(|| {
-        format!(
-            "the dates, from {} to {}, are far from the present; if the time was misread, name \
-             its column with --time-column",
-            log::date(first),
-            log::date(last)
-        )
-    })
+    let is_far = *survey.days.start() < EARLIEST_DAY || *survey.days.end() > today + DAYS_AHEAD;
+    let [first, last] = [*survey.days.start(), *survey.days.end()].map(log::date);
+    is_far.then(|| format!("the dates, from {first} to {last}, are far from the present; if the time was misread, name its column with --time-column"))
 }
 
 fn volume(requests: f64, an_hour: f64) -> Option<String> {
-    (requests < FEW_REQUESTS || an_hour < 60.0 * FEW_A_MINUTE).then(|| {
-        format!(
-            "{} requests, or {} an hour, are too few to learn from, so the results say little; \
-             if the log is a sample, --scale multiplies it",
-            number::count(requests as u64),
-            number::rounded(an_hour, 2)
-        )
+    let is_few = requests < FEW_REQUESTS || an_hour < 60.0 * FEW_A_MINUTE;
+    let (requests, an_hour) = (number::count(requests as u64), number::rounded(an_hour, 2));
+    is_few.then(|| format!("{requests} requests, or {an_hour} an hour, are too few to learn from, so the results say little; if the log is a sample, --scale multiplies it"))
+}
+
+fn backlog(survey: &Survey, hour: usize, minutes: &[u64]) -> Option<String> {
+    let mut sorted: Vec<(u64, usize)> = minutes.iter().copied().zip(60 * hour..).collect();
+    sorted.sort_unstable();
+    let (&(most, minute), (usual, _)) = (sorted.last()?, sorted[(sorted.len() - 1) * 99 / 100]);
+    (survey.every == 1 && most >= BACKLOG.0.max(BACKLOG.1 * usual)).then(|| {
+        let day = log::date(survey.days.start() + (minute / DAY_MINUTES) as i64);
+        let (most, hour, minute) = (number::count(most), minute / 60 % 24, minute % 60);
+        format!("{most} requests fall in the one minute of {day} {hour:02}:{minute:02}, as if a backlog had been stamped at once, and are replayed as a rush; --from and --to choose other days")
     })
 }
 

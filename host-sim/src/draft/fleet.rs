@@ -24,6 +24,8 @@ const PICKUPS: [f64; 2] = [0.3, 3.0];
 const MOST_PICKUPS: f64 = 150_000.0;
 /// The fleet's size is searched for within this factor of one with no idle driver, by so many halvings.
 const REACH: f64 = 16.0;
+/// Or up to this many newcomers a minute, since a driver who meets no request soon goes home.
+const THIN_RATE: f64 = 1.0;
 const HALVINGS: usize = 10;
 /// The corrections that bring the pickups to the log's mean.
 const PICKUP_ROUNDS: usize = 4;
@@ -41,6 +43,8 @@ pub(super) struct Fleet {
     /// Newcomers a minute, and the factor on that for each hour of a day or of a week.
     rate: f64,
     pub(super) profile: Vec<f64>,
+    /// The share of their time that is spent with a rider at today's prices, once that is known.
+    usual_busy: Option<f64>,
 }
 
 impl Fleet {
@@ -75,23 +79,17 @@ impl Fleet {
         let (demand, wanted) = (rhythm::demand(requests, every), served.min(MOST_SERVED));
         let all = scale * requests.iter().sum::<u64>() as f64;
         let kept = pickup.map_or(1.0, |_| (MOST_PICKUPS / all).min(1.0));
-        let (log, way) = (
-            Arc::new(Requests::of_minutes(requests, every as u32, scale * kept)),
-            pickup.unwrap_or(0.0),
-        );
+        let log = Arc::new(Requests::of_minutes(requests, every as u32, scale * kept));
+        let (way, trips_a_minute) = (pickup.unwrap_or(0.0), scale * kept * demand[0] * wanted);
         let mut fleet = Self {
             served,
             after,
             trips,
             origins,
             pickup: pickup.map(|mean| [mean, 0.0, mean]),
-            at_start: scale
-                * kept
-                * demand[0]
-                * wanted
-                * (1.0 - 1.0 / trips)
-                * (after[1] as f64 + way),
+            at_start: trips_a_minute * (1.0 - 1.0 / trips) * (after[1] as f64 + way),
             rate: 0.0,
+            usual_busy: None,
             profile: rhythm::newcomers(&demand, 0.5 * (after[0] + after[1]) as f64 + way, trips),
         };
         fleet.fit_rate(&log, wanted)?;
@@ -99,13 +97,15 @@ impl Fleet {
             fleet.fit_pickups(&log, mean)?;
             fleet.fit_rate(&log, wanted)?;
         }
+        fleet.usual_busy =
+            fleet.at_todays_prices(&log)?.fleet().map(|it| it.with_a_customer.clamp(0.01, 1.0));
         let pickup = fleet.pickup.map(|[least, at_one, most]| [least, at_one / kept.sqrt(), most]);
         Ok(Self { rate: fleet.rate / kept, at_start: fleet.at_start / kept, pickup, ..fleet })
     }
 
     fn fit_rate(&mut self, log: &Arc<Requests>, wanted: f64) -> Result<()> {
         let bare = log.mean(0) * wanted / self.trips;
-        let [mut low, mut high] = [bare / REACH, bare * REACH];
+        let [mut low, mut high] = [bare / REACH, (bare * REACH).max(THIN_RATE)];
         for _ in 0..HALVINGS {
             self.rate = (low * high).sqrt();
             let served =
@@ -150,38 +150,22 @@ impl Fleet {
 impl fmt::Display for Fleet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([least, most], [busy, shift]) = (self.after, self.origins);
-        let profile: Vec<String> =
-            self.profile.iter().map(|factor| format!("{factor:.2}")).collect();
-        writeln!(
+        let profile: Vec<String> = self.profile.iter().map(|it| format!("{it:.2}")).collect();
+        let (span, profile) = (if profile.len() > 24 { "week" } else { "day" }, profile.join(", "));
+        let (rate, trips, at_start) = (plain(self.rate), plain(self.trips), self.at_start);
+        let pickup = self.pickup.map(|pickup| pickup.map(|minutes| plain(60.0 * minutes)));
+        let pickup = pickup.map(|[least, at_one, most]| format!("pickup = {{ least = \"{least}s\", at_one = \"{at_one}s\", most = \"{most}s\" }} # real: the mean pickup at today's prices; assumed: how it grows as idle drivers run short\n"));
+        let earnings = self.usual_busy.map(plain).map(|share| format!("usual_busy = {share} # assumed: drivers answer earnings an hour, and today have a rider for this share of their time\n"));
+        let [pickup, earnings] = [pickup, earnings].map(Option::unwrap_or_default);
+        write!(
             f,
-            r#"curve = {{ shape = "isoelastic", rate = {}, elasticity = 1.2 }} # assumed: enough newcomers for today's prices to serve as many requests as in the log"#,
-            plain(self.rate)
-        )?;
-        writeln!(
-            f,
-            r#"returns = {{ at_start = {:.0}, after = ["{least}m", "{most}m"], trips = {} }} # {busy}; {shift}"#,
-            self.at_start,
-            plain(self.trips)
-        )?;
-        if let Some([least, at_one, most]) =
-            self.pickup.map(|pickup| pickup.map(|minutes| plain(60.0 * minutes)))
-        {
-            writeln!(
-                f,
-                r#"pickup = {{ least = "{least}s", at_one = "{at_one}s", most = "{most}s" }} # real: the mean pickup at today's prices; assumed: how it grows as idle drivers run short"#
-            )?;
-        }
-        writeln!(
-            f,
-            "profile = [{}] # assumed: drivers follow the log's usual {}",
-            profile.join(", "),
-            if profile.len() > 24 { "week" } else { "day" }
-        )?;
-        f.write_str(
-            r#"habit = { at_once = 0.3, memory = "3h" } # assumed: drivers are slow to answer a change of pay
-wander = { spread = 0.12, memory = "2h" } # assumed
+            r#"curve = {{ shape = "isoelastic", rate = {rate}, elasticity = 1.2 }} # assumed: enough newcomers for today's prices to serve as many requests as in the log
+returns = {{ at_start = {at_start:.0}, after = ["{least}m", "{most}m"], trips = {trips} }} # {busy}; {shift}
+{pickup}{earnings}profile = [{profile}] # assumed: drivers follow the log's usual {span}
+habit = {{ at_once = 0.3, memory = "3h" }} # assumed: drivers are slow to answer a change of pay
+wander = {{ spread = 0.12, memory = "2h" }} # assumed
 gives_up_after = "20m" # assumed
-delay = ["1m", "7m"] # assumed: the time that a driver needs to get there"#,
+delay = ["1m", "7m"] # assumed: the time that a driver needs to get there"#
         )
     }
 }

@@ -102,48 +102,32 @@ fn write(survey: &Survey, scale: f64, path: &Path) -> Result<Draft> {
     let (hour, minutes) = replayed(survey);
     let fleet = Fleet::sized(survey, &minutes, every, scale)?;
     let (notes, fleets_name) = (columns::notes(survey, &all), text(&fresh("fleet", &zones)));
-    let an_hour = 60.0 * scale * minutes.iter().sum::<u64>() as f64 / minutes.len() as f64;
-    let warnings = doubts::warnings(survey, &all, scale, an_hour);
-    let (share, pay_origin) = match pay_share(survey) {
-        Some(share) => (share, "real: the log's share of the mean fare"),
-        None => {
-            (PAY_SHARE, "assumed: a driver gets 65% of the mean fare, unless --pay-column gives it")
-        }
-    };
+    let warnings = doubts::warnings(survey, &all, scale, hour, &minutes);
+    let assumed = "assumed: a driver gets 65% of the mean fare, unless --pay-column gives it";
+    let real = pay_share(survey).map(|share| (share, "real: the log's share of the mean fare"));
+    let (share, pay_origin) = real.unwrap_or((PAY_SHARE, assumed));
     let margin_origin = pay_share(survey).map_or("assumed", |_| "real");
 
     let mut file = String::new();
     notes.iter().try_for_each(|note| writeln!(file, "# {note}"))?;
     warnings.iter().try_for_each(|warning| writeln!(file, "{WARNING_MARK}{warning}"))?;
-    writeln!(
-        file,
-        "# Assumed: every figure that is marked so. A log holds no price experiment, so correct what you can."
-    )?;
-    writeln!(
-        file,
-        "arrivals = \"poisson\"\nslot_seconds = 60 # assumed: prices may change once a minute"
-    )?;
-    if days > MOST_DAYS {
-        writeln!(file, "horizon = \"{MOST_DAYS}d\"")?;
-    }
-    writeln!(
-        file,
-        "holding_cost = {} # assumed: the cost of one party waiting one minute",
-        plain(WAIT_SHARE * mean_fare)
-    )?;
-    writeln!(
-        file,
-        "margin = {} # {margin_origin}: today's mean fare less today's pay",
-        plain((1.0 - share) * mean_fare)
-    )?;
+    let horizon =
+        if days > MOST_DAYS { format!("horizon = \"{MOST_DAYS}d\"\n") } else { String::new() };
+    let [wait, margin] = [WAIT_SHARE, 1.0 - share].map(|share| plain(share * mean_fare));
     let period = if fleet.profile.len() > 24 { "\"7d\"\ntrial = \"24h\"" } else { "\"24h\"" };
-    writeln!(file, "period = {period}\nlinks = [ # assumed: any driver can serve any zone")?;
+    file += &format!(
+        r#"# Assumed: every figure that is marked so. A log holds no price experiment, so correct what you can.
+arrivals = "poisson"
+slot_seconds = 60 # assumed: prices may change once a minute
+{horizon}holding_cost = {wait} # assumed: the cost of one party waiting one minute
+margin = {margin} # {margin_origin}: today's mean fare less today's pay
+period = {period}
+links = [ # assumed: any driver can serve any zone
+"#
+    );
     zones.iter().try_for_each(|zone| writeln!(file, "  [{}, {fleets_name}],", text(&zone.name)))?;
-    writeln!(
-        file,
-        "]\n\n[log]\nfile = {}",
-        text(path.to_str().context("its path is not valid text")?)
-    )?;
+    let path = text(path.to_str().context("its path is not valid text")?);
+    writeln!(file, "]\n\n[log]\nfile = {path}")?;
     write_log(&mut file, survey, zones.get(survey.zones.len()), every, hour)?;
     if scale != 1.0 {
         writeln!(file, "scale = {scale} # assumed: the log is a sample")?;
@@ -153,12 +137,9 @@ fn write(survey: &Survey, scale: f64, path: &Path) -> Result<Draft> {
         _ => "real: the share of requests that became trips",
     };
     writeln!(file, "served = {} # {origin}", plain(fleet.served))?;
-    if let Some(fare) = all.fares.mean() {
-        writeln!(
-            file,
-            "money = {} # {margin_origin}: the fare less the pay of the log's mean trip, without surge",
-            plain((1.0 - share) * fare)
-        )?;
+    if let Some(money) = all.fares.mean().map(|fare| plain((1.0 - share) * fare)) {
+        let what = "the fare less the pay of the log's mean trip, without surge";
+        writeln!(file, "money = {money} # {margin_origin}: {what}")?;
     }
     for zone in &zones {
         let origin = match (zone.fares.mean(), all.fares.mean()) {
@@ -204,8 +185,12 @@ fn write_log(
         ("from", late.or(day(survey.days.start()))),
         ("to", day(survey.days.end())),
     ];
-    keys.iter().try_for_each(|(key, value)| {
-        value.iter().try_for_each(|value| writeln!(file, "{key} = {}", text(value)))
+    for (key, value) in keys {
+        value.iter().try_for_each(|value| writeln!(file, "{key} = {}", text(value)))?;
+    }
+    survey.currency.iter().try_for_each(|(column, name)| {
+        let [column, name] = [&survey.header[*column], name].map(|it| text(it));
+        writeln!(file, "currency = {{ column = {column}, name = {name} }}")
     })
 }
 

@@ -1,9 +1,11 @@
 //! What `adaptive` does to today's money, and to riders and drivers.
 
+use super::decision::{Decision, is_clear};
 use super::results::{gain, share};
 use super::table::Table;
+use crate::advice::Shortage;
 use crate::engine::STEEP;
-use crate::experiment::{Gain, Outcome, PolicyKind};
+use crate::experiment::Outcome;
 use crate::metrics::Summary;
 use crate::number;
 
@@ -12,13 +14,9 @@ const MOST_RIDERS: f64 = 0.9;
 
 pub struct Headline {
     pub sentences: Vec<String>,
+    pub recommendation: String,
     /// Who gains and who loses.
     pub table: Table,
-}
-
-/// Whether luck cannot explain it.
-fn is_clear(gain: Gain) -> bool {
-    gain.money.mean > gain.money.band()
 }
 
 /// Such as "245 ± 12 a day less".
@@ -30,10 +28,10 @@ fn difference(money: Summary, of: &Outcome) -> String {
 
 impl Headline {
     /// If both `adaptive` and `fixed` have run.
-    pub fn of(outcomes: &[Outcome]) -> Option<Self> {
-        let find = |policy| outcomes.iter().find(|outcome| outcome.experiment.policy == policy);
-        let (ours, today) = (find(PolicyKind::Adaptive)?, find(PolicyKind::Fixed)?);
-        let (money, constant) = (ours.money_over(today), find(PolicyKind::BestFixed));
+    pub fn of(outcomes: &[Outcome], shortages: &[Shortage]) -> Option<Self> {
+        let decision = Decision::of(outcomes, shortages)?;
+        let Decision { ours, today, constant, .. } = decision;
+        let money = ours.money_over(today);
         let opening = match constant {
             _ if !is_clear(money) => "adaptive does not beat today's prices: it makes",
             Some(constant) if !is_clear(ours.money_over(constant)) => {
@@ -52,11 +50,13 @@ impl Headline {
             ours.end().waiting_cost(today.holding_cost())
                 - theirs.end().waiting_cost(today.holding_cost())
         }));
-        let mut sentences = vec![format!(
+        let mut sentences = Vec::from_iter(decision.caution());
+        sentences.push(format!(
             "{opening} {} money (fares less pay) than {rival} (fixed){part}. The cost of waiting, which is assumed, is {}.",
             difference(money.money, ours),
             difference(waiting, ours)
-        )];
+        ));
+        sentences.extend(decision.if_short());
         let is_a_change = |constant: &&Outcome| constant.money_over(today).money.mean != 0.0;
         sentences.extend(constant.filter(is_a_change).map(|constant| {
             format!(
@@ -65,7 +65,12 @@ impl Headline {
                 difference(ours.money_over(constant).money, ours)
             )
         }));
-        Some(Self { sentences, table: changes([today, ours]) })
+        sentences.extend(decision.proof());
+        Some(Self {
+            sentences,
+            recommendation: decision.recommendation(),
+            table: changes([today, ours]),
+        })
     }
 }
 
@@ -87,7 +92,7 @@ fn changes(both: [&Outcome; 2]) -> Table {
     row("the mean fare", &|it| it.customers().mean_price.map(number::figure));
     row(&format!("fares over {STEEP} times today's"), &|it| Some(share(it.steep_fares())));
     row("the wait that nine in ten riders stay under", &|it| {
-        Some(clock.in_words(it.runs[0].trace.as_ref()?.waits.quantile(MOST_RIDERS)?.max(1.0)))
+        Some(clock.wait_in_words(it.runs[0].trace.as_ref()?.waits.quantile(MOST_RIDERS)?.max(1.0)))
     });
     row("the platform's share of a fare", &|it| Some(share(it.commission().mean)));
     row("a driver's pay for a trip", &|it| it.servers().mean_price.map(number::figure));

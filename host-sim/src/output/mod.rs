@@ -1,6 +1,7 @@
 //! Results as tables, JSON and files.
 
 pub mod csv;
+pub mod decision;
 pub mod file;
 pub mod headline;
 pub mod json;

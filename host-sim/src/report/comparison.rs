@@ -17,7 +17,11 @@ const PRICE_LINES: usize = 3;
 /// Earlier checkpoints are all noise, and would take half of a log axis.
 const FIRST_SLOT_SHOWN: u64 = 100;
 
-pub fn comparison(outcomes: &[Outcome], left_out: Vec<String>) -> Result<Page> {
+pub fn comparison(
+    outcomes: &[Outcome],
+    headline: Option<Headline>,
+    left_out: Vec<String>,
+) -> Result<Page> {
     let first = &outcomes[0].experiment;
     let mut sections =
         vec![results_section(first.heading(), Results::of(outcomes)), policies(outcomes, left_out)];
@@ -26,8 +30,15 @@ pub fn comparison(outcomes: &[Outcome], left_out: Vec<String>) -> Result<Page> {
     }
     sections.splice(1..1, origin::origin(first, Likeness::of(outcomes)));
     sections.extend(close_up(outcomes)?);
-    let page = Page::new(first.world.scenario.name.clone(), verdict::answer(outcomes), sections);
-    Ok(Page { summary: Headline::of(outcomes).map(|headline| headline.table), ..page })
+    let verdict = verdict::answer(outcomes, headline.as_ref());
+    let mut page = Page::new(first.world.scenario.name.clone(), verdict, sections);
+    if let Some(headline) = headline {
+        (page.summary, page.recommendation) = (Some(headline.table), Some(headline.recommendation));
+        // Beside a headline, the rest is for an engineer.
+        page.sections.iter_mut().for_each(|section| section.is_folded = !section.is_for_analysts);
+        page.sections.sort_by_key(|section| section.is_folded);
+    }
+    Ok(page)
 }
 
 pub(super) fn results_section(heading: String, results: Results) -> Section {

@@ -52,7 +52,7 @@ impl<'a> View<'a> {
     fn figure(
         &self,
         caption: &str,
-        up: &str,
+        up: Axis<'_>,
         queues: Range<usize>,
         measure: Measure<'_>,
     ) -> Result<Figure> {
@@ -78,7 +78,7 @@ impl<'a> View<'a> {
         chart::lines(
             caption,
             Axis::linear(&self.title),
-            Axis::linear(up),
+            up,
             &self.lines.iter().map(line).collect::<Vec<_>>(),
         )
     }
@@ -90,8 +90,8 @@ impl<'a> View<'a> {
     fn prices(&self) -> Result<[Figure; 2]> {
         let ([customers, servers], mean) = (self.sides(), |side: Window| side.price / side.slots);
         Ok([
-            self.figure("Fare", "mean price", customers, &mean)?,
-            self.figure("Pay", "mean price", servers, &mean)?,
+            self.figure("Fare", Axis::linear("mean price"), customers, &mean)?,
+            self.figure("Pay", Axis::linear("mean price"), servers, &mean)?,
         ])
     }
 }
@@ -102,14 +102,17 @@ pub(super) fn typical(traced: &[(&Outcome, &Trace)]) -> Result<Option<Section>> 
     let ([customers, servers], [fare, pay]) = (view.sides(), view.prices()?);
     let (unit, slots) = view.scenario.clock.unit_for(2.0);
     let takers = |queues: &Range<usize>, caption: &str| {
-        view.figure(caption, &format!("takers a {unit}"), queues.clone(), &|side| {
+        view.figure(caption, Axis::linear(&format!("takers a {unit}")), queues.clone(), &|side| {
             side.takers / side.slots * queues.len() as f64 * slots
         })
     };
     let wait = |queues: &Range<usize>, caption: &str| {
-        view.figure(caption, &format!("{unit}s"), queues.clone(), &|side| {
-            side.waiting / (side.takers + side.returned).max(1.0) / slots
-        })
+        view.figure(
+            caption,
+            Axis::linear(&format!("{unit}s")).spanning(1.0 / slots),
+            queues.clone(),
+            &|side| side.waiting / (side.takers + side.returned).max(1.0) / slots,
+        )
     };
     let figures = vec![
         takers(&customers, "Demand")?,
@@ -121,14 +124,19 @@ pub(super) fn typical(traced: &[(&Outcome, &Trace)]) -> Result<Option<Section>> 
     ];
     let heading = if view.title.contains("the day") { "A typical day" } else { "A typical period" };
     let note = "The mean over every period of the first run. Demand and supply are those who took the posted price.";
-    Ok(Some(Section::figures(heading, note, figures)))
+    Ok(Some(Section::figures(heading, note, figures).for_analysts()))
 }
 
 pub(super) fn slot_by_slot(traced: &[(&Outcome, &Trace)]) -> Result<Section> {
     let view =
         View::new(traced.iter().map(|(outcome, trace)| (*outcome, &trace.excerpt)).collect());
     let ([customers, _], [fare, pay]) = (view.sides(), view.prices()?);
-    let waiting = view.figure("Customers waiting", "parties", customers, &|side| side.waiting)?;
+    let waiting = view.figure(
+        "Customers waiting",
+        Axis::linear("parties").spanning(1.0),
+        customers,
+        &|side| side.waiting,
+    )?;
     let length = view.scenario.clock.in_words(view.lines[0].1.by_queue[0].len() as f64);
     let note = format!(
         "{length} near the end of the first run. A closed queue counts at its closing price."

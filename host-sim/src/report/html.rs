@@ -21,6 +21,9 @@ impl Display for Page {
         writeln!(f, "{HEAD}\n<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>")?;
         writeln!(f, "<h1><bdi>{title}</bdi></h1>\n<header>\n<div class=\"verdict\">")?;
         self.verdict.iter().try_for_each(|sentence| writeln!(f, "<p>{}</p>", escaped(sentence)))?;
+        self.recommendation
+            .iter()
+            .try_for_each(|it| writeln!(f, "<p><b>{}</b></p>", escaped(it)))?;
         writeln!(f, "</div>")?;
         self.summary.iter().try_for_each(|table| write_table(f, table))?;
         writeln!(f, "</header>")?;

@@ -26,6 +26,8 @@ const OPEN_ROWS: usize = 30;
 pub struct Page {
     title: String,
     verdict: Vec<String>,
+    /// It ends the verdict.
+    recommendation: Option<String>,
     /// It stands beside the verdict.
     summary: Option<Table>,
     sections: Vec<Section>,
@@ -40,6 +42,7 @@ struct Section {
     tables: Vec<Table>,
     figures: Vec<Figure>,
     is_folded: bool,
+    is_for_analysts: bool,
 }
 
 #[derive(Debug)]
@@ -53,6 +56,7 @@ impl Page {
         Self {
             title,
             verdict,
+            recommendation: None,
             summary: None,
             sections,
             warnings: Vec::new(),
@@ -63,7 +67,18 @@ impl Page {
 
 impl Section {
     fn tables(heading: &str, notes: Vec<String>, tables: Vec<Table>) -> Self {
-        Self { heading: heading.to_owned(), notes, tables, figures: Vec::new(), is_folded: false }
+        Self {
+            heading: heading.to_owned(),
+            notes,
+            tables,
+            figures: Vec::new(),
+            is_folded: false,
+            is_for_analysts: false,
+        }
+    }
+
+    fn for_analysts(self) -> Self {
+        Self { is_for_analysts: true, ..self }
     }
 
     /// A table that a large market makes long.

@@ -55,9 +55,12 @@ pub(super) fn origin(experiment: &Experiment, likeness: Option<Likeness>) -> Opt
     }
     let note =
         "A log holds no price experiment, so every gain on this page rests on the assumed figures.";
-    Some(Section::tables(
-        "What is real, and what is assumed",
-        vec![note.to_owned()],
-        vec![about, figures],
-    ))
+    Some(
+        Section::tables(
+            "What is real, and what is assumed",
+            vec![note.to_owned()],
+            vec![about, figures],
+        )
+        .for_analysts(),
+    )
 }

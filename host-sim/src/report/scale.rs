@@ -4,12 +4,15 @@ use crate::number;
 
 /// Sizes that differ by more than this factor need logarithms.
 const WIDE: f64 = 12.0;
+/// An even axis spans at least this share of its values, so that no trifle looks like a swing.
+const LEAST_SPAN: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Axis<'a> {
     pub(super) title: &'a str,
     /// Whether each line is expected to span decades.
     grows: bool,
+    least_span: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,12 +37,17 @@ fn ends(values: impl Iterator<Item = f64>) -> (f64, f64) {
 impl<'a> Axis<'a> {
     /// Even, unless one line dwarfs another.
     pub(super) fn linear(title: &'a str) -> Self {
-        Self { title, grows: false }
+        Self { title, grows: false, least_span: 0.0 }
     }
 
     /// Logarithmic if the data spans enough to need it.
     pub(super) fn log(title: &'a str) -> Self {
-        Self { title, grows: true }
+        Self { title, grows: true, least_span: 0.0 }
+    }
+
+    /// For a figure in which less than this means nothing.
+    pub(super) fn spanning(self, least_span: f64) -> Self {
+        Self { least_span, ..self }
     }
 
     /// The lines choose the spacing, and the ends then make room for their bands.
@@ -73,16 +81,23 @@ impl<'a> Axis<'a> {
         let (smallest, largest) = ends(sizes.filter(|&size| size > 0.0));
         let spacing = if self.grows && low > 0.0 && high > WIDE * low {
             Spacing::Log
-        } else if largest > WIDE * smallest {
-            Spacing::Signed(10f64.powf(smallest.max(1e-9 * largest).log10().floor()))
+        } else if largest > WIDE * smallest.max(self.least_span) {
+            Spacing::Signed(
+                10f64.powf(smallest.max(self.least_span).max(1e-9 * largest).log10().floor()),
+            )
         } else {
             Spacing::Even
         };
         let (first, last) = (spacing.place(low), spacing.place(high));
-        let margin = (0.05 * (last - first)).max(1e-5 * last.abs()).max(1e-12);
+        let least = if spacing == Spacing::Even {
+            self.least_span.max(LEAST_SPAN * low.abs().max(high.abs()))
+        } else {
+            0.0
+        };
+        let margin = (0.05 * (last - first)).max(0.5 * (least - (last - first))).max(1e-12);
         let floor = if low >= 0.0 && spacing != Spacing::Log { 0.0 } else { f64::MIN };
         let low = if spacing == Spacing::Log { first.floor() } else { (first - margin).max(floor) };
-        Scale { spacing, low, high: last + margin }
+        Scale { spacing, low, high: (last + margin).max(low + least) }
     }
 }
 
@@ -150,6 +165,14 @@ mod tests {
             assert!(places[5] - places[3] > 0.09 * (scale.high - scale.low));
             assert_eq!([-3.0, 0.0, 1.0].map(|place| scale.label(place)), ["-100", "0", "1"]);
         }
+    }
+
+    #[test]
+    fn a_trifle_is_not_magnified() {
+        let pay = Axis::linear("").fit(&[vec![9.505, 9.506]]);
+        assert!(pay.low < 9.1 && pay.high > 9.9);
+        let waits = Axis::linear("").spanning(1.0).fit(&[vec![1e-5, 2e-5], vec![0.0, 0.003]]);
+        assert_eq!((waits.spacing, waits.low, waits.high), (Spacing::Even, 0.0, 1.0));
     }
 
     #[test]

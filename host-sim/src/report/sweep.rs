@@ -9,6 +9,7 @@ use super::{Page, Section, origin, verdict};
 use crate::experiment::Outcome;
 use crate::metrics::Summary;
 use crate::number;
+use crate::output::decision::caution_of;
 use crate::output::results::Results;
 use crate::sweep::Sweep;
 
@@ -39,7 +40,7 @@ pub fn sweep(sweep: &Sweep) -> Result<Page> {
     }
     sections.extend(details.into_iter().map(|section| Section { is_folded: true, ..section }));
     let title = format!("{}, over {}", sweep.first().world.scenario.name, sweep.setting);
-    Ok(Page::new(title, answer(sweep), sections))
+    Ok(Page::new(title, caution_of(sweep).into_iter().chain(answer(sweep)).collect(), sections))
 }
 
 /// Policies are compared on the same market, and a policy's own setting across its values. Profits

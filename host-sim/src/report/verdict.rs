@@ -91,8 +91,8 @@ pub(super) fn each(outcomes: &[Outcome]) -> Vec<String> {
     ranked.unwrap_or_else(|| outcomes.iter().collect()).iter().map(sentence).collect()
 }
 
-pub(super) fn answer(outcomes: &[Outcome]) -> Vec<String> {
-    let opening = Headline::of(outcomes).map(|headline| headline.sentences);
+pub(super) fn answer(outcomes: &[Outcome], headline: Option<&Headline>) -> Vec<String> {
+    let opening = headline.map(|headline| headline.sentences.clone());
     let counted = if opening.is_some() { "With the cost of waiting counted, " } else { "" };
     let winner = winner(outcomes).map(|winner| format!("{counted}{winner}"));
     let rest =
@@ -109,7 +109,7 @@ pub(super) fn answer(outcomes: &[Outcome]) -> Vec<String> {
         ));
     }
     if outcomes[0].scenario().log.is_some() {
-        sentences.push("The days and times of the requests come from a log. How they answer to price is assumed, and so are these gains.".to_owned());
+        sentences.push("The requests come from a log, but how they answer to price is assumed, and so are these gains.".to_owned());
     }
     sentences
 }

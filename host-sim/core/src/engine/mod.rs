@@ -34,7 +34,7 @@ use dice::{BATCH_SLOTS, Dice};
 use market::Engine;
 pub use run::{Ledger, Point, Run};
 pub use slots::Driven;
-pub use trace::{Trace, Window, Windows};
+pub use trace::{STRETCHES_A_DAY, Trace, Window, Windows};
 
 /// A ledger is brought up to date at least this often.
 const LEDGER_SLOTS: u64 = 32;

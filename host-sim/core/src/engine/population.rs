@@ -109,7 +109,7 @@ impl<'a> Population<'a> {
         }
         if let Some(trace) = &mut self.trace {
             for (queue, &count) in self.served[..self.scenario.customers].iter().enumerate() {
-                trace.waits.serve(self.now, queue, count.into(), 0.0);
+                trace.serve(self.now, queue, count.into(), 0.0);
             }
         }
     }
@@ -124,7 +124,7 @@ impl<'a> Population<'a> {
                 };
                 add(&mut self.trips[link[1]], trip);
                 if let Some(trace) = &mut self.trace {
-                    trace.waits.serve(self.now, link[0], 1.0, trip.pickup.into());
+                    trace.serve(self.now, link[0], 1.0, trip.pickup.into());
                 }
             }
         }
@@ -245,6 +245,7 @@ impl Parties for Population<'_> {
             kernel.cancel_each(&self.leavers)?;
             if let Some(trace) = &mut self.trace {
                 trace.waits.leave(&self.leavers, kernel.waiting());
+                trace.lose(self.now, &self.leavers[..self.scenario.customers]);
             }
             self.leavers.fill(0);
         }

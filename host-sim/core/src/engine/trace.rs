@@ -6,7 +6,7 @@ use controller::Estimate;
 
 use super::tape::Tape;
 use super::waits::Waits;
-use crate::clock::HOUR;
+use crate::clock::{DAY, HOUR};
 use crate::scenario::Scenario;
 
 /// The whole run is averaged in at most this many windows, and a period in at most this many.
@@ -14,6 +14,9 @@ const RUN_WINDOWS: u64 = 400;
 const PERIOD_WINDOWS: u64 = 48;
 /// The stretch that is kept slot by slot: its seconds, and the least and the most slots.
 const EXCERPT: (f64, u64, u64) = (4.0 * HOUR, 60, 480);
+/// Trips are counted in stretches of 20 minutes, for up to so many days.
+pub const STRETCHES_A_DAY: usize = 72;
+const MOST_DAYS: usize = 56;
 
 /// One queue's sums over some slots.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,6 +27,13 @@ pub struct Window {
     /// Those who came back from a job.
     pub returned: f64,
     pub waiting: f64,
+}
+
+/// The customers who began a trip in 20 minutes, and those who gave up.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stretch {
+    pub trips: f64,
+    pub lost: f64,
 }
 
 /// Equal windows, by queue, from a first slot.
@@ -42,6 +52,9 @@ pub struct Trace {
     pub excerpt: Windows,
     /// By link.
     pub matched: Vec<u64>,
+    /// Each whole stretch, if a slot is no longer than that.
+    pub stretches: Vec<Stretch>,
+    stretches_a_slot: f64,
     pub waits: Waits,
     /// What the policy made of each queue's curve in the end.
     pub estimates: Vec<Option<Estimate>>,
@@ -94,14 +107,38 @@ impl Trace {
             Some(width) => Windows::new(0..horizon / width * width, horizon / width, queues),
             None => Windows::new(0..horizon, RUN_WINDOWS, queues),
         };
+        let stretches_a_slot = scenario
+            .clock
+            .slot_seconds
+            .map(|slot| slot / DAY * STRETCHES_A_DAY as f64)
+            .filter(|&it| it <= 1.0)
+            .unwrap_or(0.0);
+        let stretches = (horizon as f64 * stretches_a_slot + 1e-6) as usize;
         Self {
             whole,
+            stretches: vec![Stretch::default(); stretches.min(MOST_DAYS * STRETCHES_A_DAY)],
+            stretches_a_slot,
             typical: period.map(|period| (period, Windows::new(0..period, PERIOD_WINDOWS, queues))),
             excerpt: Windows::new(first..first + slots, slots, queues),
             matched: vec![0; scenario.links.len()],
             waits: Waits::new(scenario.customers),
             estimates: Vec::new(),
         }
+    }
+
+    /// Customers of this queue begin `trips` in this slot, each with such a `pickup`.
+    pub(super) fn serve(&mut self, slot: u64, queue: usize, trips: f64, pickup: f64) {
+        self.waits.serve(slot, queue, trips, pickup);
+        self.stretch(slot).into_iter().for_each(|stretch| stretch.trips += trips);
+    }
+
+    pub(super) fn lose(&mut self, slot: u64, customers: &[u32]) {
+        let lost: f64 = customers.iter().copied().map(f64::from).sum();
+        self.stretch(slot).into_iter().for_each(|stretch| stretch.lost += lost);
+    }
+
+    fn stretch(&mut self, slot: u64) -> Option<&mut Stretch> {
+        self.stretches.get_mut(((slot as f64 + 0.5) * self.stretches_a_slot) as usize)
     }
 
     pub(super) fn record(&mut self, slots: Range<u64>, tapes: &[Tape]) {

@@ -14,18 +14,14 @@ use crate::words::unmarked_utf16;
 
 /// More than this in one row is an unclosed quote, which would swallow the rest of the file.
 const MAX_ROW_BYTES: usize = 1 << 20;
-/// How files of other kinds begin, and what to do with each.
+/// Where the manual has a query for each log that is not yet one CSV file of requests.
+pub const RECIPES: &str = "see \"Preparing a log with DuckDB\" in docs/from-a-log.md";
+/// How files of other kinds begin.
 const OTHER_KINDS: [(&[u8], &str); 4] = [
-    (
-        b"PAR1",
-        "a Parquet file. Make it CSV with: duckdb -c \"COPY 'trips.parquet' TO 'trips.csv'\"",
-    ),
-    (
-        b"PK\x03\x04",
-        "an Excel workbook or a zip archive. In Excel choose File, Save As, CSV UTF-8; or unzip it",
-    ),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook. In Excel choose File, Save As, CSV UTF-8"),
-    (b"\x1f\x8b", "compressed. Get its CSV with gunzip"),
+    (b"PAR1", "a Parquet file"),
+    (b"PK\x03\x04", "an Excel workbook or a zip archive"),
+    (b"\xd0\xcf\x11\xe0", "an old Excel workbook, which Excel can save as CSV"),
+    (b"\x1f\x8b", "compressed with gzip"),
 ];
 
 /// Every line ends in one line feed, the last too, so that lines can be counted.
@@ -39,6 +35,8 @@ pub(super) struct Lines {
 
 impl Lines {
     pub(super) fn open(path: &Path, progress: &ProgressBar) -> Result<Self> {
+        let is_several = path.is_dir() || !path.exists() && path.to_string_lossy().contains('*');
+        ensure!(!is_several, "a log must be one plain file; to join several, {RECIPES}");
         ensure!(
             path.metadata()?.is_file(),
             "a log must be a plain file, because it is read more than once"
@@ -46,7 +44,7 @@ impl Lines {
         let (mut file, mut start) = (File::open(path)?, Vec::new());
         file.by_ref().take(4).read_to_end(&mut start)?;
         if let Some((_, kind)) = OTHER_KINDS.iter().find(|(magic, _)| start.starts_with(magic)) {
-            bail!("a log must be CSV, and this is {kind}");
+            bail!("a log must be CSV, and this is {kind}; {RECIPES}");
         }
         file.rewind()?;
         let decoded = DecodeReaderBytesBuilder::new()

@@ -11,13 +11,15 @@ pub const DAY_MINUTES: usize = 1440;
 const MAX_DAYS: usize = 20_000;
 /// Rows that are more days than this from any others are a stretch of their own.
 const LONGEST_GAP: i64 = 14;
+/// The newest stretch is replayed, of those that have this share of the busiest one's requests.
+const LARGE_STRETCH: f64 = 0.25;
 /// A day at either end with less than this share of a usual day's requests holds only strays.
 const THIN_DAY: f64 = 0.02;
 /// Times are taken to be rounded if this share of the rows is, and chance would do that only once
 /// in the second number.
 const ROUNDED: (f64, f64) = (0.97, 1000.0);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Calendar {
     /// By the day's number since 1970.
     days: BTreeMap<i64, Vec<u64>>,
@@ -35,13 +37,7 @@ fn common_divisor(a: i64, b: i64) -> i64 {
 
 impl Calendar {
     pub(super) fn new() -> Self {
-        Self {
-            days: BTreeMap::new(),
-            on_the_minute: vec![0; DAY_MINUTES],
-            rows: 0,
-            first: None,
-            step: 0,
-        }
+        Self { on_the_minute: vec![0; DAY_MINUTES], ..Self::default() }
     }
 
     pub(super) fn add(&mut self, millis: i64, requests: u64) -> Result<()> {
@@ -62,12 +58,14 @@ impl Calendar {
         self.days.range(days).flat_map(|(_, minutes)| minutes).sum()
     }
 
-    /// The busiest stretch of days, without the strays at its ends.
+    /// The newest large stretch of days, without the strays at its ends.
     pub(super) fn main_days(&self) -> Option<RangeInclusive<i64>> {
         let days: Vec<(i64, u64)> =
             self.days.iter().map(|(&day, minutes)| (day, minutes.iter().sum())).collect();
-        let stretches = days.chunk_by(|a, b| b.0 - a.0 <= LONGEST_GAP);
-        let main = stretches.max_by_key(|days| days.iter().map(|day| day.1).sum::<u64>())?;
+        let mut stretches = days.chunk_by(|a, b| b.0 - a.0 <= LONGEST_GAP);
+        let size = |days: &[(i64, u64)]| days.iter().map(|day| day.1 as f64).sum::<f64>();
+        let least = LARGE_STRETCH * stretches.clone().map(size).fold(0.0, f64::max);
+        let main = stretches.rfind(|days| size(days) >= least)?;
         // The day that a usual request falls on is no stray, however many strays there are.
         let (requests, squares) = main
             .iter()
@@ -93,6 +91,12 @@ impl Calendar {
 
     /// The minutes that a row covers. A row of counts covers the time until the next.
     pub(super) fn every(&self, has_counts: bool) -> usize {
+        // In UTC, a place's midnights fall on two hours of the day if its clocks change.
+        let rows_at = |minute: usize| self.on_the_minute[minute % DAY_MINUTES];
+        let are_midnights = |minute: usize| rows_at(minute) + rows_at(minute + 60) == self.rows;
+        if self.days.len() > 2 && self.step == 3_600_000 && (0..DAY_MINUTES).any(are_midnights) {
+            return DAY_MINUTES;
+        }
         let is_coarse = has_counts || self.step % DAY_MILLIS == 0;
         if is_coarse && self.step > MINUTE_MILLIS && self.step % MINUTE_MILLIS == 0 {
             return (self.step / MINUTE_MILLIS) as usize;

@@ -32,11 +32,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// A name or its first three letters or more, and its place counted from 1.
-    pub(super) fn name_among(&mut self, names: &[&str]) -> Option<i64> {
+    pub(super) fn name_among(&mut self, names: &str) -> Option<i64> {
         let mut ahead = Cursor(self.0);
         let word =
             Some(ahead.take_while(|c| c.is_ascii_alphabetic())).filter(|word| word.len() >= 3)?;
-        let place = names.iter().position(|name| name.starts_with(&word.to_lowercase()))?;
+        let place = names.split(' ').position(|name| name.starts_with(&word.to_lowercase()))?;
         self.0 = ahead.0;
         Some(place as i64 + 1)
     }

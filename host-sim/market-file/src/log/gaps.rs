@@ -21,13 +21,7 @@ pub struct Gaps {
 
 impl Gaps {
     pub(super) fn of(has_row: &[bool], source: &Source, start: i64) -> Self {
-        let mut gaps = Self {
-            start,
-            slot_seconds: source.slot_seconds,
-            slots: 0,
-            busy_slots: 0,
-            records: Vec::new(),
-        };
+        let mut gaps = Self { start, slot_seconds: source.slot_seconds, ..Self::default() };
         // The hours between midnight and the first row are no gap.
         let first = has_row.iter().position(|&has_row| has_row).unwrap_or(0);
         gaps.slots = if first as f64 * source.slot_seconds < DAY { first as u64 } else { 0 };

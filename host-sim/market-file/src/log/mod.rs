@@ -11,6 +11,7 @@ mod cell;
 mod cursor;
 mod gaps;
 mod hints;
+mod jumps;
 mod layout;
 mod length;
 mod outcomes;
@@ -26,6 +27,7 @@ mod survey;
 mod times;
 mod zones;
 
+pub use bytes::RECIPES;
 pub use calendar::DAY_MINUTES;
 pub use hints::Hints;
 pub use layout::{Role, USUAL_TRIP};

@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use super::calendar::Calendar;
 use super::cell;
 use super::hints::Hints;
+use super::jumps::Jumps;
 use super::layout::{BOOKED_AHEAD, Layout, Role};
 use super::outcomes::Meanings;
 use super::repeats::{Shifts, Twins};
@@ -40,7 +41,6 @@ pub struct Sums {
 pub(super) struct Pass<'a> {
     sheet: &'a Sheet,
     layout: &'a Layout,
-    currency: Option<&'a str>,
     pub(super) times: Times<'a>,
     /// Those of pickups and of dropoffs, each with its column.
     later: [Option<(usize, Times<'a>)>; 2],
@@ -51,6 +51,8 @@ pub(super) struct Pass<'a> {
     pub(super) zones: Zones,
     pub(super) shifts: Shifts,
     pub(super) twins: Twins,
+    /// Of the fares, the pay and the trips' lengths.
+    pub(super) jumps: [Jumps; 3],
     pub(super) sums: Sums,
     pub(super) is_cut: bool,
 }
@@ -60,7 +62,7 @@ impl<'a> Pass<'a> {
     pub(super) fn over(
         sheet: &'a Sheet,
         layout: &'a Layout,
-        hints: &'a Hints,
+        hints: &Hints,
         days: Option<RangeInclusive<i64>>,
     ) -> Result<Self> {
         let times = |columns| Times::new(sheet, columns, hints.dates, DATES_REMEDY);
@@ -72,16 +74,16 @@ impl<'a> Pass<'a> {
         let mut pass = Self {
             sheet,
             layout,
-            currency: hints.currency.as_deref(),
             times: times(layout.time()),
             later: stamps
                 .map(|place| place.map(|time| (time, times(TimeColumns { time, date: None })))),
-            meanings: outcome.map(|place| Meanings::new(&sheet.header[place], &hints.served)),
+            meanings: outcome.map(|place| Meanings::new(&sheet.header[place], &layout.served)),
             first: None,
             calendar: Calendar::new(),
             zones: Zones::default(),
             shifts: Shifts::default(),
             twins: Twins::default(),
+            jumps: Default::default(),
             sums: Sums::default(),
             is_cut: false,
         };
@@ -109,7 +111,10 @@ impl<'a> Pass<'a> {
         if self.first.is_none() {
             self.first = Some((row.cell(self.layout.time().time)?.into_owned(), millis));
         }
-        self.twins.add(row.bytes(), millis);
+        match row.filled(self.layout.id) {
+            Some(id) => self.twins.add_id(&id),
+            None => self.twins.add(row.bytes(), millis),
+        }
         let mut requests = 0;
         for &column in &self.layout.zones {
             let count = u64::from(row.count(column)?);
@@ -132,7 +137,8 @@ impl<'a> Pass<'a> {
         }
         let mut fare = None;
         if was_served != Some(false) {
-            fare = self.add_money(row, count.into());
+            fare = self.add_money(row, millis, count.into());
+            self.jumps[0].add(millis, fare);
             self.add_trip(row, millis);
         }
         let name = layout.place(Role::Zone).map(|column| row.cell(column)).transpose()?;
@@ -143,24 +149,18 @@ impl<'a> Pass<'a> {
     }
 
     /// Returns the fare of one trip, without surge.
-    fn add_money(&mut self, row: &Row<'_>, count: f64) -> Option<f64> {
+    fn add_money(&mut self, row: &Row<'_>, millis: i64, count: f64) -> Option<f64> {
         let (layout, sums) = (self.layout, &mut self.sums);
         let text = row.filled(layout.place(Role::Fare))?;
-        let (number, unit) = cell::number_and_unit(&text);
-        let Some(fare) = cell::number(number, layout.marks[0]) else {
+        let Some(fare) = cell::number(cell::number_and_unit(&text).0, layout.marks[0]) else {
             sums.unread_fares.get_or_insert((row.line, 0)).1 += 1;
             return None;
         };
-        let named = row.filled(layout.place(Role::Currency));
-        let currency = named.as_deref().unwrap_or(unit);
-        if !currency.is_empty() {
-            if self.currency.is_some_and(|wanted| !wanted.eq_ignore_ascii_case(currency)) {
-                return None;
-            }
-            let is_known = sums.currencies.iter().any(|known| known.eq_ignore_ascii_case(currency));
-            if !is_known && sums.currencies.len() < MAX_CURRENCIES {
-                sums.currencies.insert(currency.to_owned());
-            }
+        if let Some(name) = row.currency(layout.currency_column())
+            && sums.currencies.len() < MAX_CURRENCIES
+            && !sums.currencies.iter().any(|known| known.eq_ignore_ascii_case(&name))
+        {
+            sums.currencies.insert(name);
         }
         let amount = |role, marks| {
             cell::number(cell::number_and_unit(&row.filled(layout.place(role))?).0, marks)
@@ -169,6 +169,7 @@ impl<'a> Pass<'a> {
         {
             sums.paid[0].add(fare, 1.0);
             sums.paid[1].add(pay, 1.0);
+            self.jumps[1].add(millis, Some(pay / count.max(1.0)));
         }
         let surge = amount(Role::Surge, cell::POINT).filter(|&surge| surge > 0.0);
         sums.surges.add(surge.unwrap_or(0.0), count);
@@ -190,7 +191,9 @@ impl<'a> Pass<'a> {
             .map(|lengths| lengths?.minutes(&row.filled(Some(lengths?.place))?));
         let pickup = pickup.or(picked_up).filter(|&minutes| minutes <= BOOKED_AHEAD);
         self.sums.pickups.add(pickup.unwrap_or(0.0), 1.0);
-        let trip = trip.or(ended.map(|ended| ended - picked_up.unwrap_or(0.0)));
+        let began = if self.later[0].is_some() { picked_up } else { Some(0.0) };
+        let trip = trip.or(ended.zip(began).map(|(ended, began)| ended - began));
+        self.jumps[2].add(millis, trip);
         self.sums.trips.add(trip.unwrap_or(0.0), 1.0);
         if let Some(driver) = row.filled(self.layout.place(Role::Driver)) {
             self.shifts.add(&driver, millis);

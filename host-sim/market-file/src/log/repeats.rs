@@ -66,6 +66,11 @@ impl Twins {
         self.0.add(hash(&[], millis), || hash(row, 0) as i64);
     }
 
+    /// Rows with one id are copies, whatever else they hold.
+    pub(super) fn add_id(&mut self, id: &str) {
+        self.0.add(hash(id.as_bytes(), 0), || 0);
+    }
+
     /// The share of rows that are copies of another, and the share that have only its time.
     pub(super) fn shares(self) -> [f64; 2] {
         let (steps, rows) = self.0.steps();

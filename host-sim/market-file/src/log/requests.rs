@@ -87,15 +87,15 @@ fn measure(
 }
 
 /// Multiplies counts, and carries what rounding leaves over to the next.
-fn scaled(counts: impl Iterator<Item = u64>, scale: f64) -> Vec<u32> {
+fn scaled(counts: impl Iterator<Item = u64>, factor: impl Fn(usize) -> f64) -> Vec<u32> {
     let mut owed = 0.5;
-    let scale = |count: u64| {
-        owed += count as f64 * scale;
+    let scale = |(slot, count): (usize, u64)| {
+        owed += count as f64 * factor(slot);
         let whole = owed.floor();
         owed -= whole;
         whole.min(MAX_COUNT.into()) as u32
     };
-    counts.map(scale).collect()
+    counts.enumerate().map(scale).collect()
 }
 
 impl Requests {
@@ -113,12 +113,15 @@ impl Requests {
 
     /// One queue's, from counts that are at hand.
     pub fn of_minutes(counts: &[u64], every: u32, scale: f64) -> Self {
-        let counts = vec![scaled(counts.iter().copied(), scale)];
+        let counts = vec![scaled(counts.iter().copied(), |_| scale)];
         Self { slots: counts[0].len() as u64, every, counts, ..Self::default() }
     }
 
     fn count(source: &Source, names: &[&str], warnings: &mut Vec<String>) -> Result<Self> {
-        let sheet = Sheet::open(&source.path, Some(&source.columns.time))?;
+        let mut sheet = Sheet::open(&source.path, Some(&source.columns.time))?;
+        if let Some((heading, name)) = &source.columns.currency {
+            sheet.currency = Some((sheet.column(heading)?, name.clone()));
+        }
         let date =
             source.columns.date.as_deref().map(|heading| sheet.column(heading)).transpose()?;
         let columns = TimeColumns { time: sheet.column(&source.columns.time)?, date };
@@ -150,16 +153,13 @@ impl Requests {
         let gaps = Gaps::of(&has_row, source, span.start);
         // The copies of a sample's last requests must not spill into another day.
         let midnight = span.end - 1 - (span.end - 1).rem_euclid(DAY_MILLIS) + DAY_MILLIS;
-        let most = if source.scale > 1.0 {
-            slot_of(source, midnight - span.start).max(1)
-        } else {
-            u64::MAX
-        };
+        let most = (source.scale > 1.0).then(|| slot_of(source, midnight - span.start).max(1));
+        let scale = |own: Vec<u32>| scaled(own.into_iter().map(u64::from), |_| source.scale);
         Ok(Self {
             path: source.path.clone(),
             columns: source.columns.clone(),
             is_wide: !sorter.own_columns.is_empty(),
-            slots: gaps.end().min(most),
+            slots: gaps.end().min(most.unwrap_or(u64::MAX)),
             every: source.every,
             start: span.start,
             kept: kept / (kept + sorter.left_out as f64).max(1.0),
@@ -167,11 +167,14 @@ impl Requests {
             served: source.served,
             money: source.money,
             gaps,
-            counts: counts
-                .into_iter()
-                .map(|own| scaled(own.into_iter().map(u64::from), source.scale))
-                .collect(),
+            counts: counts.into_iter().map(scale).collect(),
         })
+    }
+
+    /// The same log, with each slot's requests multiplied by a `factor`.
+    pub fn times(&self, factor: &dyn Fn(usize) -> f64) -> Self {
+        let each = |own: &Vec<u32>| scaled(own.iter().map(|&count| count.into()), factor);
+        Self { counts: self.counts.iter().map(each).collect(), ..self.clone() }
     }
 
     /// The seconds from midnight to slot 0.

@@ -25,6 +25,8 @@ pub(super) struct Sheet {
     /// The rows above the header.
     title_rows: usize,
     pub(super) header: Vec<String>,
+    /// A column that names each row's currency, and the one whose rows are read.
+    pub(super) currency: Option<(usize, String)>,
 }
 
 pub(super) struct Row<'a> {
@@ -101,25 +103,14 @@ impl Sheet {
             let records = reader(&top[..], delimiter).into_byte_records().take(TOP_ROWS);
             let mut rows: Vec<Vec<String>> = records.flatten().map(cells).collect();
             let (title_rows, score) = find_header(&rows, time)?;
-            Some((
-                score,
-                Self {
-                    path: path.to_owned(),
-                    delimiter,
-                    title_rows,
-                    header: rows.swap_remove(title_rows),
-                },
-            ))
+            let (path, header) = (path.to_owned(), rows.swap_remove(title_rows));
+            Some((score, Self { path, delimiter, title_rows, header, currency: None }))
         };
         let best = DELIMITERS.into_iter().filter_map(candidate).max_by_key(|(score, _)| *score);
-        let wanted = time.map_or("a column of dates and times".to_owned(), |time| {
-            format!("the column {}", quoted(time))
-        });
-        Ok(best
-            .with_context(|| {
-                format!("no header with {wanted} was found in the first {TOP_ROWS} rows")
-            })?
-            .1)
+        let named = time.map(|time| format!("the column {}", quoted(time)));
+        let wanted = named.as_deref().unwrap_or("a column of dates and times");
+        let cause = || format!("no header with {wanted} was found in the first {TOP_ROWS} rows");
+        best.map(|(_, sheet)| sheet).with_context(cause)
     }
 
     pub(super) fn bytes(&self) -> u64 {
@@ -182,6 +173,11 @@ impl Sheet {
             if place <= self.title_rows || row.is_blank_from(0) || row.is_header() {
                 continue;
             }
+            if let Some((column, wanted)) = &self.currency
+                && row.currency(Some(*column)).is_some_and(|own| !own.eq_ignore_ascii_case(wanted))
+            {
+                continue;
+            }
             let goes_on = if row.is_blank_from(self.header.len()) {
                 visit(&row)
             } else {
@@ -226,6 +222,14 @@ impl Row<'_> {
         self.record.get(column?).map(bytes::text).filter(|text| !cell::is_blank(text))
     }
 
+    /// A cell may hold a currency's name alone, or beside an amount.
+    pub(super) fn currency(&self, column: Option<usize>) -> Option<String> {
+        let text = self.filled(column)?;
+        let has_amount = text.contains(|c: char| c.is_ascii_digit());
+        let name = if has_amount { cell::number_and_unit(&text).1 } else { &text };
+        (!name.is_empty()).then(|| name.to_owned())
+    }
+
     pub(super) fn bytes(&self) -> &[u8] {
         self.record.as_slice()
     }
@@ -241,6 +245,11 @@ impl Row<'_> {
 
     fn is_blank_from(&self, column: usize) -> bool {
         self.record.iter().skip(column).all(|cell| bytes::text(cell).is_empty())
+    }
+
+    /// Whether a row that has no time is a spreadsheet's row of totals.
+    pub(super) fn is_sum(&self) -> bool {
+        self.record.iter().any(|cell| is_total(bytes::text(cell).trim_end_matches([':', 's'])))
     }
 
     /// Files that were joined end to end repeat it.

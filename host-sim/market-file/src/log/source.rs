@@ -33,4 +33,6 @@ pub struct Columns {
     pub date: Option<String>,
     pub queue: Option<String>,
     pub count: Option<String>,
+    /// The column that shows each row's currency, and the one whose rows are used.
+    pub currency: Option<(String, String)>,
 }

@@ -6,22 +6,9 @@ use jiff::civil::{Date, DateTime, Time};
 use super::cursor::Cursor;
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] =
-    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const MONTHS: &str =
+    "january february march april may june july august september october november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 pub(super) const MINUTE_MILLIS: i64 = 60_000;
 pub const DAY_MILLIS: i64 = 1440 * MINUTE_MILLIS;
 /// Smaller numbers are before 1973, and more likely counts or dates without marks.
@@ -84,13 +71,13 @@ impl Stamp {
             return Self::written(&format!("{}T{:0<6}", &text[..8], &text[8..]));
         }
         let mut rest = Cursor(text);
-        if rest.name_among(&WEEKDAYS).is_some() {
+        if rest.name_among(WEEKDAYS).is_some() {
             rest.skip(", ");
         }
-        let named_first = rest.name_among(&MONTHS);
+        let named_first = rest.name_among(MONTHS);
         let (first, digits) = rest.skip(" ").digits()?;
         let has_dots = rest.0.starts_with('.');
-        let named_second = rest.skip("-/., ").name_among(&MONTHS);
+        let named_second = rest.skip("-/., ").name_among(MONTHS);
         let (second, third) = if digits == 8 {
             (0, 0)
         } else if named_first.or(named_second).is_some() {

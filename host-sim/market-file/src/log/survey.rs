@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::bytes::RECIPES;
 use super::calendar::Calendar;
 use super::hints::Hints;
 use super::layout::{Layout, Role};
@@ -33,6 +34,8 @@ pub struct Survey {
     /// The first row's time, as it is written and as it was read.
     pub first: [String; 2],
     pub order: Option<DateOrder>,
+    /// The column that shows the currency, and the one that was chosen.
+    pub currency: Option<(usize, String)>,
     calendar: Calendar,
     /// The days to replay, by their numbers since 1970, and whether any rows lie outside them.
     pub days: RangeInclusive<i64>,
@@ -50,25 +53,26 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(path: &Path, hints: &Hints) -> Result<Self> {
-        let sheet = Sheet::open(path, hints.time_column.as_deref())?;
+        let mut sheet = Sheet::open(path, hints.time_column.as_deref())?;
         let layout = Layout::guess(&sheet, hints)?;
+        sheet.currency = layout.currency_column().zip(hints.currency.clone());
         let mut pass = Pass::over(&sheet, &layout, hints, None)?;
         let mut warnings = layout.warnings.clone();
         warnings.extend(pass.times.undated()?);
-        let chosen = if pass.is_cut { " from --from to --to" } else { "" };
+        let flags = [
+            (pass.is_cut, " from --from to --to"),
+            (sheet.currency.is_some(), " in that --currency"),
+        ];
+        let chosen = flags.map(|(is_given, words)| if is_given { words } else { "" }).concat();
         let days =
             pass.calendar.main_days().with_context(|| format!("it has no requests{chosen}"))?;
         let all = pass.calendar.requests(i64::MIN..=i64::MAX);
         let strays = all - pass.calendar.requests(days.clone());
         let mut split = std::mem::take(&mut pass.zones).split(hints.zones.into());
         if strays > 0 {
-            warnings.push(format!(
-                "left out {} of {} requests, whose dates lie apart from the rest. The replay is from {} to {}; --from and --to choose other days",
-                number::count(strays),
-                number::count(all),
-                stamp::date(*days.start()),
-                stamp::date(*days.end())
-            ));
+            let [strays, all] = [strays, all].map(number::count);
+            let [first, last] = [*days.start(), *days.end()].map(stamp::date);
+            warnings.push(format!("left out {strays} of {all} requests, whose dates lie apart from the rest. The replay is from {first} to {last}; --from and --to choose other days"));
         }
         if strays as f64 > FEW_STRAYS * all as f64
             || split[0].iter().any(|zone| zone.requests <= strays)
@@ -76,25 +80,28 @@ impl Survey {
             pass = Pass::over(&sheet, &layout, hints, Some(days.clone()))?;
             split = std::mem::take(&mut pass.zones).split(hints.zones.into());
         }
-        let Pass { times, first, calendar, shifts, twins, sums, is_cut, .. } = pass;
+        let Pass { times, first, calendar, shifts, twins, jumps, sums, is_cut, .. } = pass;
         ensure!(
             sums.currencies.len() <= 1,
             "the fares are in more than one currency, such as {}; name the one to use with --currency",
             listed(sums.currencies.iter().map(|name| quoted(name)))
         );
+        for (jumps, what) in jumps.iter().zip(["the fare", "the pay", "the length of a trip"]) {
+            jumps.check(what)?;
+        }
 
         // Rows can be alike by chance, but then many more have only their time in common.
         let [copies, at_one_time] = twins.shares();
         let is_detailed = calendar.is_fine() && sheet.header.len() > 2;
-        if copies >= FEW_COPIES && (layout.has_ids[1] || is_detailed && copies > at_one_time) {
-            warnings.push(format!(
-                "{} of the rows repeat another row exactly, and each is counted; if they are duplicates, remove them from the log",
-                number::percent(copies)
-            ));
+        if copies >= FEW_COPIES && (layout.id.is_some() || is_detailed && copies > at_one_time) {
+            let how = layout
+                .id
+                .map_or(" exactly".into(), |id| format!("'s {}", quoted(&sheet.header[id])));
+            warnings.push(format!("{} of the rows repeat another row{how}, and each is counted; to count each once, {RECIPES}", number::percent(copies)));
         }
         let shift = shifts.trips(0.5 * sums.trips.mean().unwrap_or(USUAL_MINUTES));
         let shift = shift.filter(|(trips, overlap)| {
-            SHIFT_TRIPS.contains(trips) && (layout.has_ids[0] || *overlap < MOST_OVERLAP)
+            SHIFT_TRIPS.contains(trips) && (layout.has_drivers_ids || *overlap < MOST_OVERLAP)
         });
         let (written, millis) = first.unwrap_or_default();
         let [zones, other_zones] = split;
@@ -102,6 +109,7 @@ impl Survey {
             header: sheet.header.clone(),
             first: [written, Moment::on_clock(millis).to_string()],
             order: times.order,
+            currency: sheet.currency.clone(),
             every: calendar.every(!layout.zones.is_empty() || layout.place(Role::Count).is_some()),
             is_cut: is_cut || strays > 0,
             shift: shift.map(|shift| shift.0),

@@ -33,8 +33,8 @@ pub(super) struct Times<'a> {
     /// The first row that was read: its line, and its offset.
     first: Option<(u64, Option<i64>)>,
     rows: u64,
-    /// The line of the first row with no date, and how many there were.
-    undated: Option<(u64, u64)>,
+    /// The line and the blank column of the first row with no time, and how many there were.
+    undated: Option<(u64, usize, u64)>,
 }
 
 impl<'a> Times<'a> {
@@ -61,8 +61,11 @@ impl<'a> Times<'a> {
         let text = row.cell(self.column)?;
         self.rows += 1;
         let Some(stamp) = Stamp::parse(&text) else {
+            if row.is_sum() {
+                return Ok(None);
+            }
             ensure!(stamp::is_no_date(&text), row.fault(self.column, stamp::why_no_moment(&text)));
-            self.undated.get_or_insert((row.line, 0)).1 += 1;
+            self.undated.get_or_insert((row.line, self.column, 0)).2 += 1;
             return Ok(None);
         };
         let moment = self.settle(stamp, &text)?;
@@ -74,17 +77,29 @@ impl<'a> Times<'a> {
         }
         let millis = self.on_logs_clock(moment);
         let Some(column) = self.time_of_day else { return Ok(Some(millis)) };
-        let time = stamp::time_of_day(&row.cell(column)?)
+        let Some(text) = row.filled(Some(column)) else {
+            self.undated.get_or_insert((row.line, column, 0)).2 += 1;
+            return Ok(None);
+        };
+        // A day of service runs on past midnight, so 25:10 is ten past one on the next day.
+        let next_day = || {
+            let (hour, rest) = text.split_once(':')?;
+            let hour = hour.parse::<u8>().ok()?.checked_sub(24)?;
+            Some(DAY_MILLIS + stamp::time_of_day(&format!("{hour}:{rest}"))?)
+        };
+        let time = stamp::time_of_day(&text)
+            .or_else(next_day)
             .ok_or_else(|| row.fault(column, "is no time of day, such as 18:30"))?;
         Ok(Some(millis - millis.rem_euclid(DAY_MILLIS) + time))
     }
 
     /// A warning of the rows so far that had no date. It refuses too many.
     pub(super) fn undated(&self) -> Result<Option<String>> {
-        let Some((line, count)) = self.undated else { return Ok(None) };
+        let Some((line, column, count)) = self.undated else { return Ok(None) };
         let cause = format!(
-            "line {line} has no date in the column {}, and such rows are {} of {}",
-            quoted(&self.sheet.header[self.column]),
+            "line {line} has no {} in the column {}, and such rows are {} of {}",
+            if column == self.column { "date" } else { "time" },
+            quoted(&self.sheet.header[column]),
             number::count(count),
             number::count(self.rows)
         );

@@ -5,7 +5,8 @@ pub const WARNING_MARK: &str = "# Warning: ";
 /// A comment that begins so, and then with a heading, says what that column of a log was used for.
 pub const COLUMN_MARK: &str = "Took ";
 /// The keys that are no figure of the market.
-const PLAIN_KEYS: [&str; 18] = [
+const PLAIN_KEYS: [&str; 19] = [
+    "currency",
     "name",
     "arrivals",
     "horizon",

@@ -280,6 +280,19 @@ impl Scenario {
         (next - 1, end.map_or(u64::MAX, |end| (slot - offset).saturating_add(end)))
     }
 
+    /// Multiplies the servers who come, unless they come from a log.
+    pub fn scale_fleet(&mut self, factor: f64) {
+        for queue in
+            self.queues[self.customers..].iter_mut().filter(|it| it.habits.logged.is_none())
+        {
+            queue.curve.set_todays_rate(factor * queue.curve.todays_rate());
+            if let Some(returns) = &mut queue.habits.returns {
+                returns.at_start =
+                    (factor * f64::from(returns.at_start)).round().min(MAX_RATE) as u32;
+            }
+        }
+    }
+
     /// Tightens every queue's cap.
     pub fn cap_queues(&mut self, length: u32) {
         for queue in &mut self.queues {

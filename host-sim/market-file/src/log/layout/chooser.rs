@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 use super::column::{Column, Kind};
 use super::roles::{self, Score};
+use crate::log::RECIPES;
 use crate::log::hints::Hints;
 use crate::log::sheet::{Sheet, is_total};
 use crate::log::stamp::{self, Stamp};
@@ -48,8 +49,9 @@ impl<'a> Chooser<'a> {
                 let tied: Vec<&Column> =
                     self.free().filter(|column| best.is_some() && score(column) == best).collect();
                 if tied.len() > 1 {
+                    let or_none = if flag == "--time-column" { "" } else { ", or give it none" };
                     bail!(
-                        "which column holds {what}? {} are equally likely; name one with {flag}",
+                        "which column holds {what}? {} are equally likely; name one with {flag}{or_none}",
                         headings(tied)
                     );
                 }
@@ -90,6 +92,14 @@ impl<'a> Chooser<'a> {
     }
 
     fn why_no_time(&self) -> String {
+        let parts =
+            self.free().filter(|it| it.is_number() && it.says("year month day hour minute"));
+        if self.free().filter(|it| it.is_number() && it.says("year month day")).count() >= 2 {
+            return format!(
+                "the time is in parts, in {}; to join them, {RECIPES}",
+                headings(parts)
+            );
+        }
         let near =
             |column: &&Column| column.kind == Kind::TimeOfDay || roles::is_headed_as_time(column);
         match self.free().find(near) {

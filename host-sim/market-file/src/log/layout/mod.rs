@@ -2,6 +2,7 @@
 
 mod chooser;
 mod column;
+mod remarks;
 mod roles;
 mod units;
 
@@ -53,8 +54,11 @@ pub(super) struct Layout {
     /// Where those columns hold lengths of time, and not stamps.
     pub(super) durations: Option<Lengths>,
     pub(super) pickups: Option<Lengths>,
-    /// Whether the driver's heading says that it is an id, and whether another's does.
-    pub(super) has_ids: [bool; 2],
+    pub(super) has_drivers_ids: bool,
+    /// The column of each request's own id.
+    pub(super) id: Option<usize>,
+    /// The outcomes that mean served, if they do not say so themselves.
+    pub(super) served: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -66,23 +70,27 @@ impl Layout {
         layout.find_requests(chooser, hints, rows)?;
         layout.find_money(chooser, hints)?;
         layout.find_trips(chooser, hints)?;
-        let driver = chooser.choose(
-            ("--driver-column", &hints.driver_column),
-            "the driver",
-            roles::driver,
-        )?;
-        let outcome = chooser.choose(
-            ("--outcome-column", &hints.outcome_column),
-            "the outcome",
-            roles::outcome,
-        )?;
-        outcome.filter(|_| hints.served.is_empty()).map_or(Ok(()), units::check_outcomes)?;
+        let flag = ("--driver-column", &hints.driver_column);
+        let driver = chooser.choose(flag, "the driver", roles::driver)?;
+        let flag = ("--outcome-column", &hints.outcome_column);
+        let outcome = chooser.choose(flag, "the outcome", roles::outcome)?;
         layout.take([(Role::Driver, driver), (Role::Outcome, outcome)]);
-        layout.has_ids = [
-            hints.driver_column.is_some() || driver.is_some_and(|driver| driver.says(roles::IDS)),
-            chooser.free().any(|column| column.says(roles::IDS) && 4 * column.distinct() > rows),
-        ];
+        let pickup = layout.place(Role::Pickup).map(|place| &columns[place]);
+        layout.served = match outcome {
+            Some(outcome) if hints.served.is_empty() => units::served_codes(outcome, pickup)?,
+            _ => hints.served.clone(),
+        };
+        layout.has_drivers_ids =
+            hints.driver_column.is_some() || driver.is_some_and(|driver| driver.says(roles::IDS));
+        let ids = chooser.free().filter_map(|it| Some((roles::request_id(it)?, it.place)));
+        layout.id = ids.min().map(|(_, place)| place);
+        layout.ask(chooser, hints)?;
+        layout.warnings.extend(layout.remarks(chooser, hints));
         Ok(layout)
+    }
+
+    pub(super) fn currency_column(&self) -> Option<usize> {
+        self.place(Role::Currency).or(self.place(Role::Fare))
     }
 
     pub(super) fn place(&self, role: Role) -> Option<usize> {
@@ -116,22 +124,15 @@ impl Layout {
         let zone = chooser.zone(hints, &mut self.warnings)?;
         let is_table = rows > 10 && zone.is_none() && chooser.is_evenly_spaced(time, rows);
         let counts = if is_table { roles::count_in_a_table } else { roles::count };
-        let count = chooser.choose(
-            ("--count-column", &hints.count_column),
-            "the number of requests",
-            counts,
-        )?;
+        let flag = ("--count-column", &hints.count_column);
+        let count = chooser.choose(flag, "the number of requests", counts)?;
         if is_table && count.is_none() && chooser.free().any(|column| column.kind == Kind::Whole) {
             self.warnings.push("the rows are evenly spaced, so each may stand for many requests; --count-column names their number".to_owned());
         }
         let [time, date, zone] =
             [Some(time.time), time.date, zone].map(|place| chooser.columns.get(place?));
-        self.take([
-            (Role::Time, time),
-            (Role::Date, date),
-            (Role::Zone, zone),
-            (Role::Count, count),
-        ]);
+        self.take([(Role::Time, time), (Role::Date, date)]);
+        self.take([(Role::Zone, zone), (Role::Count, count)]);
         Ok(())
     }
 
@@ -140,18 +141,12 @@ impl Layout {
     }
 
     fn find_money(&mut self, chooser: &mut Chooser<'_>, hints: &Hints) -> Result<()> {
-        let Some(fare) =
-            chooser.choose(("--fare-column", &hints.fare_column), "the fare", roles::fare)?
-        else {
-            return Ok(());
-        };
-        let pay =
-            chooser.choose(("--pay-column", &hints.pay_column), "the driver's pay", roles::pay)?;
-        let surge = chooser.choose(
-            ("--surge-column", &hints.surge_column),
-            "the multiplier",
-            roles::surge,
-        )?;
+        let flag = ("--fare-column", &hints.fare_column);
+        let Some(fare) = chooser.choose(flag, "the fare", roles::fare)? else { return Ok(()) };
+        let flag = ("--pay-column", &hints.pay_column);
+        let pay = chooser.choose(flag, "the driver's pay", roles::pay)?;
+        let flag = ("--surge-column", &hints.surge_column);
+        let surge = chooser.choose(flag, "the multiplier", roles::surge)?;
         let currency = chooser.free().find(|column| roles::currency(column).is_some());
         self.marks = [
             self.marks_of(fare, chooser.sheet, hints)?,
@@ -161,12 +156,8 @@ impl Layout {
             self.place(Role::Count).is_some() && fare.says("total sum revenue gmv");
         self.has_surge_in_it =
             surge.is_some_and(|surge| units::has_surge_in_it(fare, surge, self.marks[0]));
-        self.take([
-            (Role::Fare, Some(fare)),
-            (Role::Pay, pay),
-            (Role::Surge, surge),
-            (Role::Currency, currency),
-        ]);
+        self.take([(Role::Fare, Some(fare)), (Role::Currency, currency)]);
+        self.take([(Role::Pay, pay), (Role::Surge, surge)]);
         Ok(())
     }
 
@@ -193,11 +184,8 @@ impl Layout {
         }
 
         let ends = if hints.duration_column.is_some() { |_: &Column| None } else { roles::dropoff };
-        let mut dropoff = chooser.choose(
-            ("--dropoff-column", &hints.dropoff_column),
-            "the end of a trip",
-            ends,
-        )?;
+        let flag = ("--dropoff-column", &hints.dropoff_column);
+        let mut dropoff = chooser.choose(flag, "the end of a trip", ends)?;
         let stamped = dropoff
             .and_then(|end| units::minutes_between(start.unwrap_or(time), end).quantile(0.5));
         let mut lengths = || {

@@ -35,6 +35,7 @@ const WAIT_WORDS: &str = "up to for time duration avg rider customer passenger a
 const FLEETS: &str = "drivers couriers chauffeurs taxis cabs vehicles cars";
 const DURATIONS: &str = "duration triptime ridetime traveltime tripseconds tripminutes deliverytime deliveryminutes timetaken elapsed";
 const SERVERS: &str = "driver courier chauffeur hack taxi cab vehicle medallion deliveryperson car";
+const REQUESTS: &str = "request order booking trip ride delivery job";
 const MEASURES: &str = "minutes seconds duration distance km miles temp temperature item items passenger passengers hour hr day month year weekday holiday id";
 
 /// Unranked words come after all the others.
@@ -92,20 +93,18 @@ pub(super) fn date(column: &Column) -> Score {
 
 pub(super) fn zone(column: &Column) -> Score {
     let is_name = column.kind == Kind::Text
-        && !column.mostly(|text| cell::is_position(text) || outcomes::was_served(text).is_some());
+        && !column.mostly(|text| {
+            cell::is_position(text) || outcomes::was_served(text).or(outcomes::flag(text)).is_some()
+        });
     let (is_origin, is_place) = (column.says(ORIGINS), column.says(PLACES));
     let is_id = column.kind == Kind::Whole && (is_place || column.says("origin"));
     let fits = (is_name || is_id)
         && (is_origin || is_place)
         && !column.says(DESTINATIONS)
         && !column.says(NO_PLACES);
-    fits.then(|| {
-        [
-            usize::from(!is_origin) + usize::from(!is_place),
-            rank_or_last(column, PLACES),
-            is_id.into(),
-        ]
-    })
+    // One that never changes is the whole market's name.
+    let doubt = usize::from(!is_origin || !is_place) + 2 * usize::from(column.distinct() == 1);
+    fits.then(|| [doubt, rank_or_last(column, PLACES), is_id.into()])
 }
 
 /// Its whole heading must be about counting requests, so that a count of items is none.
@@ -215,6 +214,12 @@ pub(super) fn outcome(column: &Column) -> Score {
         usize::from(!is_headed),
         is_flag.into(),
     ])
+}
+
+/// Each request has its own, unlike a rider's or a restaurant's.
+pub(super) fn request_id(column: &Column) -> Score {
+    let fits = column.says("id uuid ref") && column.says_only(&[IDS, REQUESTS]);
+    fits.then(|| [rank_or_last(column, REQUESTS), 0, 0])
 }
 
 /// Whether it could be one zone's counts, in a table with a column for each.

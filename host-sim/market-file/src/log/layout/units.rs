@@ -1,8 +1,9 @@
 //! Settles how a column's numbers are meant, by the evidence of the log's first rows.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::column::Column;
 use crate::log::cell::{self, DecimalMarks, POINT};
@@ -133,15 +134,27 @@ pub(super) fn has_surge_in_it(fare: &Column, surge: &Column, marks: DecimalMarks
     if moment(1) < 1e-9 { !fare.says("base") } else { moment(0) > 0.5 * moment(1) }
 }
 
-/// Under a heading such as status, 1 may be success or a fault. Most requests are served.
-pub(super) fn check_outcomes(column: &Column) -> Result<()> {
-    let is_unclear = outcomes::flag_means_served(&column.heading).is_none()
-        && column.mostly(|text| outcomes::flag(text) == Some(false));
-    if is_unclear {
-        bail!(
-            "which cells of {} mean that a request was served? Most say no; name those with --served",
-            quoted(&column.heading)
-        );
+/// Under a heading such as status, 1 may be success or a fault. A code means served if nine in ten
+/// of its rows have a `pickup`, and another's do not. Failing that, most requests are served.
+pub(super) fn served_codes(column: &Column, pickup: Option<&Column>) -> Result<Vec<String>> {
+    let is_flag = column.cells.iter().all(|text| outcomes::flag(text).is_some());
+    if !(is_flag || column.is_number()) || outcomes::flag_means_served(&column.heading).is_some() {
+        return Ok(Vec::new());
     }
-    Ok(())
+    let codes: BTreeSet<String> = column.cells.iter().cloned().collect();
+    let has_pickups = |code: &&String| {
+        let picked_up = pickup.iter().flat_map(|it| column.beside(it)).filter(|it| it[0] == *code);
+        10 * picked_up.count() > 9 * column.cells.iter().filter(|cell| cell == code).count()
+    };
+    let tells_apart = !codes.iter().all(|code| has_pickups(&code));
+    let served: Vec<_> =
+        codes.iter().filter(|it| tells_apart && has_pickups(it)).cloned().collect();
+    let says_yes = is_flag && column.mostly(|text| outcomes::flag(text) == Some(true));
+    ensure!(
+        !served.is_empty() || says_yes || codes.len() == 1,
+        "which cells of {} mean that a request was served? It holds {}; name those with --served, or say --outcome-column none",
+        quoted(&column.heading),
+        listed(codes.iter().take(8).map(|code| quoted(code)))
+    );
+    Ok(served)
 }

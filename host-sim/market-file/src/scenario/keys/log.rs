@@ -14,7 +14,7 @@ use crate::words::quoted;
 
 const KEYS: &[&str] = &[
     "file", "time", "queue", "count", "every", "from", "dates", "date", "to", "others", "scale",
-    "served", "money",
+    "served", "money", "currency",
 ];
 const MAX_EVERY: u64 = 100_000;
 
@@ -64,6 +64,13 @@ fn source(clock: Clock, table: Node<'_>, folder: &Path) -> Result<Source> {
         date: text("date")?,
         queue: text("queue")?,
         count: text("count")?,
+        currency: fields.read("currency", |node| {
+            let fields = node.fields(&["column", "name"])?;
+            Ok((
+                fields.required("column")?.text()?.to_owned(),
+                fields.required("name")?.text()?.to_owned(),
+            ))
+        })?,
     };
     if let Some(count) = fields.optional("count") {
         count.require(
