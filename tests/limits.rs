@@ -93,13 +93,13 @@ fn what_a_cap_cost_is_not_won_back_and_what_was_learned_stays() {
     for (period, hour) in [(Some(DAY), 8), (Some(DAY), 2), (None, 8)] {
         // Means over seeds: the day's part of pay, the next day's fare and margin, and the margin of two more.
         let afterwards = |highest| {
-            (0..8).fold([0.0; 4], |sums, seed| {
+            (0..32).fold([0.0; 4], |sums, seed| {
                 let mut city =
                     after_six_hours(highest, Spec { period, seed, ..City::spec(1) }, hour);
                 let usual = city.controller.explain(Server(0)).unwrap().day;
                 let (day, later) = (city.play(DAY), city.play(2 * DAY));
                 let figures = [usual.into(), day.fares / day.trips, day.margin(), later.margin()];
-                std::array::from_fn(|place| sums[place] + figures[place] / 8.0)
+                std::array::from_fn(|place| sums[place] + figures[place] / 32.0)
             })
         };
         let calm = afterwards(None);

@@ -232,6 +232,7 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.graph.draw_turns(self.customers(), self.queue_count(), draw);
     }
 
+    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn start(&self, queue: usize) -> Option<f32> {
         Some(self.start.at(queue)).filter(|&openness| openness >= 0.0)
     }

@@ -10,7 +10,7 @@ use crate::{Alarm, Alarms, Served, Trips, math::Bound, queue::MAX_MONEY};
 /// Beyond any fare less any pay.
 pub(super) const MONEY: [f32; 2] = [-4.0 * MAX_MONEY, 4.0 * MAX_MONEY];
 /// The slots over which trips count as recent.
-const MEMORY_SLOTS: f32 = 1000.0;
+pub(super) const MEMORY_SLOTS: f32 = 1000.0;
 /// In fares: the most that books can correct, and the error past which they correct nothing.
 const MOST_ERROR: f32 = 0.15;
 const FARTHEST: f32 = 0.5;

@@ -2,7 +2,8 @@
 
 use super::{LEVEL_SLOTS, Law, Line};
 use crate::math::{self, Bound, TINY};
-use crate::policy::adaptive::{Known, books::Books, search::Range};
+use crate::policy::adaptive::books::{Books, MEMORY_SLOTS};
+use crate::policy::adaptive::{Known, search::Range};
 use crate::{Aim, Control, Market, market::LEAST_RATE};
 
 /// The share of today's price by which a unit of shortage moves it.
@@ -35,6 +36,8 @@ const ELASTIC: (f32, f32) = (0.75, 0.45);
 const COMMISSION_LEAN: [f32; 2] = [-0.4, 0.5];
 /// In fares: how far a price may move past where the other side can follow. The offset repays it.
 const OVERDRAFT: f32 = 0.55;
+/// At this many trips a slot, a lasting surplus of 1 that pay cannot follow halves every move.
+const SURPLUS_TRIPS: f32 = 1.4;
 /// In slots: the most by which pay leads an event, beyond the time that servers take to come.
 const LONGEST_LEAD: f32 = 60.0;
 /// The share of its full size that the dither has. Less is calmer, and finds elastic riders later.
@@ -204,7 +207,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let bursts = (riders.dispersion * servers.dispersion).at_least(1.0);
         let cost = math::rough_cbrt(costs[0] * costs[1] / bursts);
         let haste = LEAST_RATE + HASTE * (waiting - riders.giving_up).at_least(0.0);
-        let (lasting, trust) = (lasting(market.hold), self.margin.trust());
+        let (lasting, mut trust) = (lasting(market.hold), self.margin.trust());
         let overdraft = OVERDRAFT * riders.unit * trust * trust * trust;
         let [quick, held] =
             [GAIN * lasting, GAIN * (1.0 - lasting) / (1.0 + hold / LEVEL_SLOTS[1])];
@@ -217,8 +220,15 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             // A lasting move that the other side cannot follow would only be taken back by the offset.
             let own = rooms[side].map(|end| (end - at_rest[side]) / unit);
             let usual = ((GAIN + level) * sides[side].level).within(own[0], own[1]);
+            let zero = (usual - usual.within(fall.at_most(0.0), rise)) / (GAIN + level);
+            // Where trips are few and servers always idle, a lesser surplus is still no shortage.
+            if !is_server {
+                let surplus =
+                    SURPLUS_TRIPS * zero / (books.counted[0].count / MEMORY_SLOTS + haste);
+                trust /= 1.0 + surplus * surplus;
+            }
             Side {
-                zero: (usual - usual.within(fall.at_most(0.0), rise)) / (GAIN + level),
+                zero,
                 cushion: CUSHION[1] / cost + CUSHION[2] + sides[side].lag,
                 smoothing: 1.0
                     / (SMOOTHING_SLOTS[side] / lasting + SMOOTHING_TRIPS / (trips + haste)),
