@@ -5,22 +5,22 @@ use crate::support::cli::assert_near;
 
 /// One of 2,400 requests in the week from Monday 3 June 2024.
 #[derive(Clone, Copy)]
-struct Trip {
-    number: u32,
+pub struct Trip {
+    pub number: u32,
     /// The second of the week.
-    at: u32,
+    pub at: u32,
     /// 16 on average.
-    fare: f64,
+    pub fare: f64,
     /// 720 on average.
     seconds: u32,
 }
 
-fn stamp(second: u32) -> String {
+pub fn stamp(second: u32) -> String {
     let [hour, minute] = [second / 3600 % 24, second / 60 % 60];
     format!("2024-06-{:02} {hour:02}:{minute:02}:{:02}", 3 + second / 86_400, second % 60)
 }
 
-fn log(header: &str, row: impl Fn(Trip) -> String) -> String {
+pub fn log(header: &str, row: impl Fn(Trip) -> String) -> String {
     let trip = |number: u32| Trip {
         number,
         at: 251 * number + 11_000,
@@ -32,13 +32,13 @@ fn log(header: &str, row: impl Fn(Trip) -> String) -> String {
 }
 
 /// With a time and a fare, and then these columns.
-fn with(headings: &str, cells: impl Fn(Trip) -> String) -> String {
+pub fn with(headings: &str, cells: impl Fn(Trip) -> String) -> String {
     log(&format!("time;fare;{headings}"), |trip| {
         format!("{};{};{}", stamp(trip.at), trip.fare, cells(trip))
     })
 }
 
-fn fares(fare: impl Fn(Trip) -> String) -> String {
+pub fn fares(fare: impl Fn(Trip) -> String) -> String {
     log("time;fare", |trip| format!("{};{}", stamp(trip.at), fare(trip)))
 }
 
@@ -266,7 +266,7 @@ fn the_headline_is_money_and_says_when_nothing_is_gained() {
     let printed = folder.host_sim(line).stdout.replace('\n', " ");
     folder.host_sim(&format!("{line} --report @report.html"));
     let page = folder.read("report.html").replace("&#x27;", "'");
-    let first = page.split("<p>").nth(1).unwrap().split("</p>").next().unwrap();
+    let first = page.split("<p>").nth(2).unwrap().split("</p>").next().unwrap();
     assert!(printed.contains(first) && first.contains("money (fares less pay)"), "{first}");
     assert_eq!(first.contains("does not beat"), gain["mean"].as_f64() <= gain["ci95"].as_f64());
     for words in [

@@ -107,7 +107,9 @@ impl Column {
     pub(super) fn is_money(&self) -> bool {
         let is_amount =
             |text: &str| cell::number(cell::number_and_unit(text).0, cell::POINT).is_some();
-        self.is_number() || self.kind == Kind::Text && self.mostly(is_amount)
+        // 12.50 EUR also reads as a time of day in some zone.
+        self.is_number()
+            || matches!(self.kind, Kind::Text | Kind::TimeOfDay) && self.mostly(is_amount)
     }
 
     /// Its cell and the other's, in each row that has both.
