@@ -1,4 +1,4 @@
-//! Reports in a real browser. It needs chromium on the path: `cargo test --workspace -- --ignored browser`.
+//! Reports in a real browser. It needs chromium on the path: `cargo test -- --ignored browser`.
 
 use std::process::Command;
 

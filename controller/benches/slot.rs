@@ -1,10 +1,9 @@
-//! `poll` and `step` alone. Throughput counts queues plus links, so it should not fall with size.
+//! `poll` and `step` alone. The time for each queue or link should not grow with size.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use controller::{Adaptive, Aim, Builder, Controller, Link, Paper, PaperSettings, Policy, Queue};
-use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 
 /// Long enough that the branch predictor cannot learn the arrivals.
 const RECORDED_SLOTS: usize = 50_000;
@@ -12,6 +11,7 @@ const RECORDED_SLOTS: usize = 50_000;
 const RECORDED_COUNTS: usize = 6_400_000;
 /// Every size is equally old when it is timed, since a young market plans more often.
 const WARM_SLOTS: usize = 200_000;
+const REPLAYS: usize = 15;
 
 /// A ring of Q/2 types a side, with L links.
 fn ring<P: Policy<Q, L>, const Q: usize, const L: usize>(
@@ -48,7 +48,6 @@ fn play<P: Policy<Q, L>, const Q: usize, const L: usize>(
 
 /// Replays a recording from its start, so that the arrivals always answer the quotes.
 fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
-    criterion: &mut Criterion,
     name: &str,
     policy: P,
     aim: Aim,
@@ -57,43 +56,37 @@ fn measure<P: Policy<Q, L> + Clone, const Q: usize, const L: usize>(
     let recorded = RECORDED_SLOTS.min(RECORDED_COUNTS / Q);
     (0..WARM_SLOTS / recorded).for_each(|_| drop(play(&mut start, recorded, &mut dice)));
     let recording = play(&mut start.clone(), recorded, &mut dice);
-    let replay = |slots: u64| {
-        let (mut left, mut spent) = (slots as usize, Duration::ZERO);
-        while left > 0 {
-            let (mut controller, clock) = (start.clone(), Instant::now());
-            for arrivals in recording.iter().take(left) {
-                black_box(controller.poll());
-                black_box(controller.step(arrivals).ok());
-            }
-            spent += clock.elapsed();
-            left = left.saturating_sub(recorded);
+    let mut times: [Duration; REPLAYS] = std::array::from_fn(|_| {
+        let (mut controller, clock) = (start.clone(), Instant::now());
+        for arrivals in &recording {
+            black_box(controller.poll());
+            black_box(controller.step(arrivals).ok());
         }
-        spent
-    };
-    let mut group = criterion.benchmark_group(name);
-    group.throughput(Throughput::Elements((Q + L) as u64));
-    group.bench_function(BenchmarkId::from_parameter(format!("{0}x{0}", Q / 2)), |bencher| {
-        bencher.iter_custom(replay)
+        clock.elapsed() / recorded as u32
     });
+    times.sort();
+    println!(
+        "{name:14}{:4} zones, {:5} queues and links: a median of {:.1?} a slot",
+        Q / 2,
+        Q + L,
+        times[REPLAYS / 2]
+    );
 }
 
-fn size<const Q: usize, const L: usize>(criterion: &mut Criterion) {
+fn size<const Q: usize, const L: usize>() {
     measure(
-        criterion,
         "probabilistic",
         Paper::<Q, L>::probabilistic(PaperSettings::experiment()),
         Aim::Profit,
     );
-    measure(criterion, "adaptive", Adaptive::<Q, L>::new(), Aim::Profit);
-    measure(criterion, "margin", Adaptive::<Q, L>::new(), Aim::Margin(1.0));
+    measure("adaptive", Adaptive::<Q, L>::new(), Aim::Profit);
+    measure("margin", Adaptive::<Q, L>::new(), Aim::Margin(1.0));
 }
 
-criterion_group!(
-    benches,
-    size::<2, 1>,
-    size::<6, 7>,
-    size::<24, 48>,
-    size::<128, 512>,
-    size::<1024, 4096>
-);
-criterion_main!(benches);
+fn main() {
+    size::<2, 1>();
+    size::<6, 7>();
+    size::<24, 48>();
+    size::<128, 512>();
+    size::<1024, 4096>();
+}

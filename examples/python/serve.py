@@ -40,19 +40,19 @@ class Service:
             self.address = output.readline().removeprefix("listening on ").strip()
         if not self.address:
             raise SystemExit("The service did not start.")
+        self.connection = HTTPConnection(self.address)
 
     def kill(self) -> None:
+        self.connection.close()
         self.process.kill()
         self.process.wait()
 
     def ask(self, path: str, lines: Sequence[object] | None = None) -> Any:
-        connection = HTTPConnection(self.address)
-        body = None if lines is None else "\n".join(map(json.dumps, lines))
+        body = None if lines is None else "\n".join(map(json.dumps, lines)).encode()
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/x-ndjson"}
-        connection.request("GET" if lines is None else "POST", path, body, headers)
-        response = connection.getresponse()
+        self.connection.request("GET" if lines is None else "POST", path, body, headers)
+        response = self.connection.getresponse()
         answer = json.load(response)
-        connection.close()
         if response.status != 200 or answer.get("refused"):
             raise RuntimeError(answer)
         return answer

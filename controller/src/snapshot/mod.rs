@@ -1,4 +1,9 @@
 //! The envelope of a snapshot: its header and its checksum. `docs/snapshots.md` has the format.
+//!
+//! To add state, add a field at the end of a `part!` record. To drop one, put `Retired` in its place.
+//! An older snapshot gives a new field zero, or the nearest value in its range, and an older release
+//! passes over it. Any other change to a layout or to a field's meaning takes a new version, a migration
+//! from the old ones, and new files in `tests/golden`. The files already there are never written again.
 
 pub(crate) mod part;
 pub(crate) mod wire;

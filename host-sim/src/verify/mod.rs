@@ -2,6 +2,17 @@
 //!
 //! Each range is the claim's own figure, widened by the sampling error of the runs in hand.
 //! `docs/verification.md` says what each result means.
+//!
+//! | row | a broken policy would show |
+//! | --- | --- |
+//! | Regret | Growth as fast as T |
+//! | `threshold`'s queue | No growth, or a random walk's T^(1/2) |
+//! | `probabilistic`'s queue | A random walk, or faster growth than claimed with a nudge that shortens nothing |
+//! | Savings on `threshold` | No saving, or no rise with time |
+//! | The trade-off over gamma, found the paper's way as log figure / log t | A slope of the wrong sign, or an exponent out of bounds |
+//! | The lower bound, when `known-curves`' nudge is cut eightfold | An eightfold fall in regret times the squared queue |
+//! | Sensitivity to halving or doubling a constant | Twice the cost |
+//! | `estimate-first`'s queue | Growth as T^(1/2) or as T |
 
 mod adaptive;
 mod best_possible;

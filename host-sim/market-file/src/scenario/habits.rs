@@ -53,7 +53,8 @@ pub struct Returns {
     pub to: Vec<(usize, f64)>,
 }
 
-/// How parties get used to a price.
+/// How parties get used to a price. A usual price u moves 1/`memory` of the way to the posted one, p, in
+/// each slot. Where the curve gives a(p) times today's rate, takers are a(p)^k a(u)^(1-k) times it, for k `at_once`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Habit {
     /// The share of the lasting answer that comes at once.
