@@ -154,10 +154,10 @@ links = [ # assumed: any driver can serve any zone
             text(&zone.name)
         )?;
     }
-    let [half, today, highest] = prices(share * mean_fare);
+    let [_, today, highest] = prices(share * mean_fare);
     writeln!(
         file,
-        "\n[[servers]]\nname = {fleets_name}\nprice = [{today}, {highest}] # assumed: no pay under today's. To allow it, lower the first number, as to {half}\nstart_price = {today} # {pay_origin}\n{fleet}"
+        "\n[[servers]]\nname = {fleets_name}\nprice = [{today}, {highest}] # assumed: no pay under today's. sweep --vary pay-floor shows what a cut would do to drivers\nstart_price = {today} # {pay_origin}\n{fleet}"
     )?;
     Ok(Draft { file, notes, warnings })
 }

@@ -28,7 +28,7 @@ pub fn comparison(
     if is_papers(first) {
         sections.push(over_time("Over time", &outcomes.iter().map(by_policy).collect::<Vec<_>>())?);
     }
-    sections.splice(1..1, origin::origin(first, Likeness::of(outcomes)));
+    sections.splice(1..1, origin::origin(first, Likeness::of(outcomes)).into_iter().flatten());
     sections.extend(close_up(outcomes)?);
     let verdict = verdict::answer(outcomes, headline.as_ref());
     let mut page = Page::new(first.world.scenario.name.clone(), verdict, sections);

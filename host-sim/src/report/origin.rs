@@ -12,7 +12,7 @@ const VALUE_CHARS: usize = 70;
 /// More queues than this are counted, and not named.
 const NAMES_SHOWN: usize = 3;
 
-pub(super) fn origin(experiment: &Experiment, likeness: Option<Likeness>) -> Option<Section> {
+pub(super) fn origin(experiment: &Experiment, likeness: Option<Likeness>) -> Option<[Section; 2]> {
     let scenario = &experiment.world.scenario;
     let log = scenario.log.as_ref()?;
     let (columns, seconds) =
@@ -55,12 +55,8 @@ pub(super) fn origin(experiment: &Experiment, likeness: Option<Likeness>) -> Opt
     }
     let note =
         "A log holds no price experiment, so every gain on this page rests on the assumed figures.";
-    Some(
-        Section::tables(
-            "What is real, and what is assumed",
-            vec![note.to_owned()],
-            vec![about, figures],
-        )
-        .for_analysts(),
-    )
+    Some([
+        Section::tables("What is real", Vec::new(), vec![about]).for_analysts(),
+        Section::tables("Each figure that is assumed", vec![note.to_owned()], vec![figures]),
+    ])
 }

@@ -20,7 +20,7 @@ pub fn sweep(sweep: &Sweep) -> Result<Page> {
         results_section(sweep.heading(), Results::of_sweep(sweep)),
         policies(&first.outcomes, Vec::new()),
     ];
-    sections.extend(origin::origin(sweep.first(), None));
+    sections.extend(origin::origin(sweep.first(), None).into_iter().flatten());
     let mut details = Vec::new();
     for column in sweep.by_policy().filter(|_| is_papers(sweep.first())) {
         let labelled: Vec<Labelled<'_>> = column

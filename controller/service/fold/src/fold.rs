@@ -152,7 +152,7 @@ impl Fold {
         }
         let (number, missed, is_heard) =
             (self.slot(), self.missed(), mem::take(&mut self.is_heard));
-        let follows_silence = self.is_silent();
+        let follows_silence = self.unheard >= SILENT_SLOTS;
         // A long silence passes in one step.
         let next_event =
             self.held.first_key_value().map_or(open, |(turn, _)| self.start_of(turn.0));
@@ -237,7 +237,8 @@ impl Fold {
 
     /// Whether several slots in a row have had no fresh event.
     pub fn is_silent(&self) -> bool {
-        self.unheard >= SILENT_SLOTS
+        // At the start, short slots may close before the first events' grace is over.
+        self.unheard >= SILENT_SLOTS && (self.has_begun || self.held.is_empty())
     }
 
     /// Those who waited in each queue when the last slot ended, customers first.

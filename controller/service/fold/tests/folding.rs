@@ -180,6 +180,15 @@ fn a_silent_feeds_slots_are_missed_and_stale_events_do_not_end_the_silence() {
 }
 
 #[test]
+fn a_live_feed_is_not_silent_at_the_start_however_short_the_slots() {
+    let mut fold = Fold::new(&QUEUES[..2], &QUEUES[2..], SECOND);
+    for at in (0..20).map(|second| second * SECOND) {
+        feed(&mut fold, &[event(at, Kind::Tick)], Some(at));
+        assert!(!fold.is_silent(), "{at}");
+    }
+}
+
+#[test]
 fn a_party_is_dropped_once_long_overtaken_or_after_hours_but_not_for_a_shortage() {
     let mut fold = fold();
     feed(&mut fold, &[event(GRACE, joined("ghost", 0)), event(GRACE, joined("patient", 1))], None);
