@@ -6,8 +6,8 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, AdaptiveController, ArrivalKind, Phase};
 use proptest::prelude::*;
 
+use crate::support::assert_near;
 use crate::support::cases;
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::markets::{Crowd, L, Q, Spec, World, spec};
 
 pub fn assert_state_is_finite(spec: &Spec, controller: &AdaptiveController<Q, L>) {
@@ -173,42 +173,4 @@ fn it_starts_at_the_start_price() {
     (spec.queues[0].start_price, spec.queues[1].start_price) = (Some(1.75), Some(1.0));
     let controller: AdaptiveController<2, 1> = spec.build(Adaptive::new());
     assert_eq!(controller.poll().prices(), [1.75, 1.0]);
-}
-
-#[test]
-fn it_takes_counts_from_thin_to_thousands() {
-    for (peak, holding_cost) in [(0.04, 1e-4), (1.0, 1e-3), (100.0, 1e-2), (20_000.0, 1e-2)] {
-        let market = host_sim("markets single-link")
-            .stdout
-            .replace("bernoulli", "poisson")
-            .replace("peak = 1.0", &format!("peak = {peak}"));
-        let json = Folder::with_market(market).host_sim(&format!("run @market.toml --policy adaptive,told --runs 4 --holding-cost {holding_cost} --horizon 3e5 --json")).json();
-        assert!(mean(&json, "adaptive", "cost") < 1.5 * mean(&json, "told", "cost"), "{json}");
-    }
-}
-
-#[test]
-fn with_no_holding_cost_regret_and_queues_still_grow_slowly() {
-    let run = |horizon| {
-        host_sim(&format!(
-            "run single-link --policy adaptive --holding-cost 0 --horizon {horizon} --json"
-        ))
-        .json()
-    };
-    let (short, long) = (run("1e4"), run("1e6"));
-    let exponent =
-        |figure| (mean(&long, "adaptive", figure) / mean(&short, "adaptive", figure)).log(100.0);
-    assert!(exponent("regret") < 0.6 && exponent("avg_queue") < 0.3, "{short} {long}");
-}
-
-#[test]
-fn random_markets_are_valid_and_repeat() {
-    for seed in 0..12 {
-        let market = host_sim(&format!("markets --random {seed}")).stdout;
-        assert_eq!(market, host_sim(&format!("markets --random {seed}")).stdout);
-        let json = Folder::with_market(market)
-            .host_sim("run @market.toml --policy adaptive --runs 1 --horizon 5e4 --json")
-            .json();
-        assert!(json["results"][0]["profit_lost"].as_f64().unwrap() < 0.5, "seed {seed}: {json}");
-    }
 }

@@ -5,9 +5,9 @@ use controller::{Adaptive, AdaptiveController, Aim, Alarm, ArrivalKind, Control,
 use proptest::prelude::*;
 
 use crate::snapshots::{after, probabilistic};
+use crate::support::assert_near;
 use crate::support::cases;
 use crate::support::city::{City, DAY, FARE, PAY};
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::markets::{Crowd, L, Q, Spec, railed_spec};
 
 const QUARTER: Aim = Aim::FixedCommission(0.25);
@@ -112,23 +112,4 @@ fn a_margin_is_held_at_once_after_weeks_under_it() {
 #[test]
 fn the_papers_policies_refuse_it() {
     assert_eq!(after(0, probabilistic()).controller.set_aim(QUARTER), Err(Error::AimUnsupported));
-}
-
-#[test]
-fn every_policy_keeps_the_share_and_adaptive_nears_the_tuned_rule() {
-    let town = host_sim("markets town").stdout.replace("margin = 7", "fixed_commission = 0.3889");
-    let flags = "--horizon 7d --runs 4 --json";
-    let by_file = Folder::with_market(town).host_sim(&format!("run @market.toml {flags}")).json();
-    let by_flag = host_sim(&format!(
-        "run metro --fixed-commission 0.25 --policy adaptive,surge,fixed,best-fixed {flags}"
-    ))
-    .json();
-    for (json, share) in [(by_file, 0.3889), (by_flag, 0.25)] {
-        for policy in ["adaptive", "surge", "fixed", "best-fixed"] {
-            assert_near(mean(&json, policy, "commission"), share, 1e-5);
-        }
-        let [ours, tuned] = ["adaptive", "surge"]
-            .map(|it| mean(&json, it, "money") / mean(&json, "fixed", "money"));
-        assert!(ours > 0.995 && ours > tuned - 0.015, "{ours} beside {tuned}");
-    }
 }

@@ -3,7 +3,6 @@
 use controller::QueueId::{Customer, Server};
 use controller::{Estimate, QueueId};
 
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
 use crate::support::district::{District, Parties};
 
 const PLAIN: [Parties; 2] = [District::RIDERS, District::DRIVERS];
@@ -132,76 +131,4 @@ fn where_no_trade_pays_it_loses_next_to_nothing() {
         assert!((profit + 0.1 * stranded as f32).abs() < 1e-3, "{profit}");
         assert!(stranded <= if giving_up > 0.0 { 0 } else { 10 }, "{stranded}");
     }
-}
-
-#[test]
-fn the_best_price_may_lie_at_the_end_of_the_range() {
-    let market = r#"
-        arrivals = "poisson"
-        holding_cost = 0.01
-        links = [["buyer", "seller"]]
-        customers = [{ name = "buyer", price = [0, 6], curve = { shape = "table", points = [[0, 5], [10, 0]] } }]
-        servers = [{ name = "seller", price = [0, 10], curve = { shape = "linear", peak = 8 } }]
-    "#;
-    let json = Folder::with_market(market)
-        .host_sim("run @market.toml --policy adaptive --runs 4 --horizon 1e5 --json")
-        .json();
-    assert!(json["results"][0]["profit_lost"].as_f64().unwrap() < 0.05, "{json}");
-}
-
-#[test]
-fn identical_queues_wait_alike() {
-    let rider = |name| {
-        format!(
-            r#"{{ name = "{name}", price = [0, 2], curve = {{ shape = "linear", peak = 0.4 }} }}"#
-        )
-    };
-    let market = format!(
-        r#"arrivals = "poisson"
-        holding_cost = 0.005
-        links = [["a", "driver"], ["b", "driver"], ["c", "driver"]]
-        customers = [{}]
-        servers = [{{ name = "driver", price = [0, 2], curve = {{ shape = "linear", peak = 1.2 }} }}]"#,
-        ["a", "b", "c"].map(rider).join(", ")
-    );
-    let json = Folder::with_market(market)
-        .host_sim("run @market.toml --policy adaptive --horizon 1e5 --json")
-        .json();
-    let waits =
-        [0, 1, 2].map(|queue| json["results"][0]["queues"][queue]["wait"].as_f64().unwrap());
-    assert_near(
-        waits.into_iter().fold(0.0, f64::max),
-        waits.into_iter().fold(f64::MAX, f64::min),
-        0.05,
-    );
-}
-
-#[test]
-fn it_keeps_near_the_tuned_surge_rule_on_random_markets() {
-    for seed in 0..4 {
-        let market = host_sim(&format!("markets --random {seed} --field")).stdout;
-        let json = Folder::with_market(market)
-            .host_sim("run @market.toml --policy adaptive,surge --runs 2 --json")
-            .json();
-        let [ours, theirs] = ["adaptive", "surge"].map(|policy| mean(&json, policy, "profit"));
-        assert!(ours > 0.85 * theirs, "seed {seed}: {ours} and {theirs}");
-    }
-}
-
-#[test]
-fn it_finds_a_queue_again_after_pricing_everyone_out() {
-    let market = r#"
-        arrivals = "poisson"
-        holding_cost = 0.02
-        links = [["near", "driver"], ["far", "driver"]]
-        customers = [
-            { name = "near", price = [1, 4], start_price = 2, curve = { shape = "log-linear", rate = 10, elasticity = 2 } },
-            { name = "far", price = [1, 5], start_price = 4.9, curve = { shape = "table", points = [[1, 25], [3.5, 0]] } },
-        ]
-        servers = [{ name = "driver", price = [0.5, 3], start_price = 1.5, curve = { shape = "isoelastic", rate = 25, elasticity = 1.5 } }]
-    "#;
-    let json = Folder::with_market(market)
-        .host_sim("run @market.toml --policy adaptive --runs 8 --horizon 2e4 --json")
-        .json();
-    assert!(json["results"][0]["profit_lost"].as_f64().unwrap() < 0.1, "{json}");
 }

@@ -4,8 +4,8 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, Control, Error};
 
 use crate::snapshots::{after, probabilistic};
+use crate::support::assert_near;
 use crate::support::city::{City, DAY, FARE};
-use crate::support::cli::assert_near;
 use crate::support::markets::Spec;
 use crate::support::snapshot;
 

@@ -4,7 +4,7 @@ use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, AdaptiveController, Aim, Builder, Control, Error, Link, Queue};
 
 use crate::margins::district;
-use crate::support::cli::assert_near;
+use crate::support::assert_near;
 use crate::support::district::District;
 use crate::support::snapshot;
 

@@ -1,41 +1,27 @@
-//! One binary for all the tests, so that the simulator is linked once.
+//! One binary for all the tests of the kernel, so that each of its capacities is compiled once.
 
 mod adaptive;
-mod bad_markets;
 mod bounds;
-mod browser;
 mod builder;
 mod carrying;
-mod commands;
 mod conformance;
 mod contract;
 mod days;
-mod decisions;
 mod dispatch;
-mod doubts;
-mod drafts;
 mod events;
 mod faults;
-mod field;
-mod figures;
 mod habits;
 mod invariants;
 mod limits;
 mod live;
-mod logs;
 mod margins;
-mod market_files;
 mod matching;
 mod operations;
-mod outputs;
 mod paper_invariants;
 mod plumbing;
 mod rails;
-mod readings;
 mod released;
-mod slips;
 mod snapshots;
 mod support;
 mod terms;
-mod verify;
 mod whole_city;

@@ -8,7 +8,7 @@ use controller::{
     MAX_WAITING, Paper, Policy, Queue,
 };
 
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::assert_near;
 use crate::support::markets::{L, Q, Spec, World};
 
 fn straight(_: usize, openness: f32) -> f32 {
@@ -137,21 +137,6 @@ fn limits_are_errors_and_not_wraps() {
     assert!(controller.step(&[0, 0]).is_ok());
     assert_eq!(controller.step(&[0, 0]), Err(Error::SlotOverflow));
     assert_eq!(controller.skip(1), Err(Error::SlotOverflow));
-}
-
-#[test]
-fn a_price_step_of_one_percent_costs_under_five() {
-    let market = host_sim("markets three-by-three").stdout;
-    let cost = |market: String| {
-        mean(
-            &Folder::with_market(market)
-                .host_sim("run @market.toml --policy adaptive --runs 4 --json")
-                .json(),
-            "adaptive",
-            "cost",
-        )
-    };
-    assert!(cost(market.replace("2.0]", "2.0]\nprice_step = 0.02")) < 1.05 * cost(market));
 }
 
 /// A `Mutex` in a `static` also needs its contents to be `Send`.

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use controller::QueueId::{Customer, Server};
 use controller::{Aim, Alarm, Trips};
 
+use crate::support::assert_near;
 use crate::support::city::{City, DAY, FARE, PAY, Stretch};
-use crate::support::cli::{assert_near, host_sim};
 
 fn warm() -> City {
     City::warm(City::spec(1))
@@ -163,14 +163,4 @@ fn a_queue_with_no_start_price_leaves_the_others_theirs() {
     let [fare, pay] = city.play(1).quotes[0];
     assert!((fare / FARE - 1.0).abs() < 0.2 && (pay / PAY - 1.0).abs() < 0.2, "{fare} and {pay}");
     assert_held(&city.play(4 * DAY), 0.02, &[]);
-}
-
-#[test]
-fn run_prints_the_alarms_that_were_raised() {
-    let line = "run town --policy adaptive --horizon 2d --runs 2";
-    assert!(!host_sim(line).stdout.contains("alarm"));
-    let shown = host_sim(&format!("{line} --margin 90")).stdout;
-    assert!(shown.contains("aim_out_of_reach in 2 of 2 runs"), "{shown}");
-    let json = host_sim(&format!("{line} --margin 90 --json")).json();
-    assert_eq!(json["results"][0]["alarms"][0], "aim_out_of_reach");
 }

@@ -3,7 +3,7 @@
 use controller::QueueId::{Customer, Server};
 use controller::{Adaptive, Control, Error, Market, Paper, PaperSettings, Policy, Slot};
 
-use crate::support::cli::assert_near;
+use crate::support::assert_near;
 use crate::support::markets::{L, Q, Spec, World};
 
 /// Leaps between the ends of the range, and offers what is no number too.

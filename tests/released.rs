@@ -5,8 +5,8 @@
 use controller::{Adaptive, Aim, Controller, Persist};
 
 use crate::snapshots::{after, probabilistic, threshold};
+use crate::support::assert_near;
 use crate::support::city::{City, DAY, FARE};
-use crate::support::cli::assert_near;
 use crate::support::markets::{L, Q, Spec, World};
 use crate::support::snapshot;
 

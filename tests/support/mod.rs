@@ -1,6 +1,4 @@
 pub mod city;
-#[cfg(feature = "simulator")]
-pub mod cli;
 pub mod district;
 pub mod markets;
 pub mod rails;
@@ -31,16 +29,22 @@ pub fn snapshot<P: Persist<Q, L>, const Q: usize, const L: usize>(
     bytes
 }
 
+#[track_caller]
+pub fn assert_near(measured: f64, expected: f64, share: f64) {
+    let gap = (measured / expected - 1.0).abs();
+    assert!(gap <= share, "{measured} is not within {share} of {expected}");
+}
+
 /// A large count is drawn from the normal distribution.
 fn poisson(mean: f32, dice: &mut fastrand::Rng) -> u32 {
     if mean > 500.0 {
         let normal = (0..12).map(|_| dice.f32()).sum::<f32>() - 6.0;
         return (mean + normal * mean.sqrt()).round() as u32;
     }
-    let mut time = 0.0;
+    let (mut product, least) = (1.0, f64::from(-mean).exp());
     let mut is_in_slot = |_: &u32| {
-        time -= (1.0 - dice.f32()).ln();
-        time < mean
+        product *= f64::from(1.0 - dice.f32());
+        product > least
     };
     (0..).take_while(&mut is_in_slot).count() as u32
 }

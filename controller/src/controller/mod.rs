@@ -75,7 +75,8 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
     /// # Errors
     /// [`Error::WrongLength`], [`Error::NotSingle`], [`Error::QueueOverflow`],
     /// [`Error::SlotOverflow`], [`Error::TooManyReturns`], and [`Error::EmptyMarket`] before a market is installed.
-    #[inline(always)]
+    // A test has many calls, and a copy for each would be much of its build.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(&mut self, arrivals: &[u32]) -> Result<Matches<'_>, Error> {
         let mut padded = None;
         let arrivals = self.per_queue(arrivals, &mut padded)?;

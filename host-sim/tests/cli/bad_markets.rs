@@ -1,6 +1,6 @@
 //! A bad market file gets exit 2 and a short message with the cause and the line.
 
-use crate::support::cli::{Folder, MARKET};
+use crate::support::{Folder, MARKET};
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, cause: &str) {

@@ -2,7 +2,7 @@
 
 use crate::drafts::{assert_drafts, draft, drafted};
 use crate::readings::{fares, log, stamp, with};
-use crate::support::cli::{Folder, assert_near, host_sim};
+use crate::support::{Folder, assert_near, host_sim};
 
 const RECIPES: &str = "\"Preparing a log with DuckDB\" in docs/from-a-log.md";
 
@@ -160,7 +160,9 @@ fn another_currencys_rows_and_a_row_of_totals_are_no_requests() {
 
 #[test]
 fn what_needs_preparing_is_sent_to_a_section_that_exists() {
-    assert!(include_str!("../docs/from-a-log.md").contains("## Preparing a log with DuckDB\n"));
+    assert!(
+        include_str!("../../../docs/from-a-log.md").contains("## Preparing a log with DuckDB\n")
+    );
     for log in ["PAR1", "PK\u{3}\u{4}", "year,month,day,hour|2024,6,3,9"] {
         draft(log, "").1.assert_refused(RECIPES);
     }

@@ -1,6 +1,6 @@
 //! What people mistype is named in plain words, and what is legal but surely a slip gets a warning.
 
-use crate::support::cli::{Folder, MARKET, Output, host_sim};
+use crate::support::{Folder, MARKET, Output, host_sim};
 
 fn checked(good: &str, bad: &str) -> Output {
     assert!(MARKET.contains(good), "{good}");

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::cli::{Folder, MARKET, assert_near};
+use crate::support::{Folder, MARKET, assert_near};
 
 fn results(bytes: impl AsRef<[u8]>) -> Value {
     Folder::with_market(bytes).host_sim("run @market.toml --horizon 3000 --runs 2 --json").json()["results"].clone()

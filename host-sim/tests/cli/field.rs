@@ -1,6 +1,6 @@
 //! Markets as platforms meet them: the books, the baselines and the faults that they once had.
 
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::{Folder, assert_near, host_sim, mean};
 
 fn single_link() -> String {
     host_sim("markets single-link").stdout

@@ -1,6 +1,6 @@
 //! `verify` on one market. The whole of it is a step of CI.
 
-use crate::support::cli::host_sim;
+use crate::support::host_sim;
 
 #[test]
 fn it_passes_the_papers_policy_and_fails_a_broken_one() {

@@ -1,7 +1,7 @@
 //! What the headline says before and after its figures.
 
 use crate::drafts::{city_log, drafted};
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::{Folder, assert_near, host_sim, mean};
 
 const BOTH: &str = "--policy adaptive,fixed --runs 4";
 

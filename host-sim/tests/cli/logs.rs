@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::cli::{Folder, assert_near, mean};
+use crate::support::{Folder, assert_near, mean};
 
 const MARKET: &str = r#"arrivals = "poisson"
 slot_seconds = 60

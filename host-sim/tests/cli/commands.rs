@@ -1,6 +1,6 @@
 //! `run`, `check` and `markets`, as a user meets them.
 
-use crate::support::cli::{Folder, MARKET, assert_near, host_sim};
+use crate::support::{Folder, MARKET, assert_near, host_sim};
 
 #[test]
 fn each_of_the_papers_kind_of_market_runs_with_the_policies_that_suit_it() {

@@ -1,6 +1,6 @@
 //! `markets --from-log`: which column is taken for what, and what the draft makes of it.
 
-use crate::support::cli::{Folder, Output, assert_near, mean};
+use crate::support::{Folder, Output, assert_near, mean};
 
 /// A `|` ends a line.
 pub fn draft(log: &str, flags: &str) -> (Folder, Output) {

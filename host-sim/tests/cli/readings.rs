@@ -1,7 +1,7 @@
 //! A draft reads each column by the log's own evidence, or asks.
 
 use crate::drafts::{assert_drafts, draft, drafted};
-use crate::support::cli::assert_near;
+use crate::support::assert_near;
 
 /// One of 2,400 requests in the week from Monday 3 June 2024.
 #[derive(Clone, Copy)]

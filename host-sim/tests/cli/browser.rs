@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::cli::{Folder, MARKET};
+use crate::support::{Folder, MARKET};
 
 /// Lists what is wrong with each frame's page.
 const INSPECTOR: &str = r#"<script>

@@ -1,6 +1,6 @@
 //! The simulator reproduces a separate implementation's figures.
 
-use crate::support::cli::{Folder, assert_near, host_sim, mean};
+use crate::support::{Folder, assert_near, host_sim, mean};
 
 #[test]
 fn single_link() {

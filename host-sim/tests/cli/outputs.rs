@@ -1,6 +1,6 @@
 //! `sweep`, CSV files and reports.
 
-use crate::support::cli::{Folder, MARKET, host_sim};
+use crate::support::{Folder, MARKET, host_sim};
 
 const QUICK: &str = "--horizon 3000 --runs 3";
 
