@@ -1,4 +1,4 @@
-//! The invariants again, for the build with rougher maths. It needs no simulator, which spares a build.
+//! The invariants again, for the build with rougher maths.
 
 mod faults;
 mod invariants;
