@@ -7,8 +7,9 @@ use clap::Args;
 use serde_json::json;
 
 use super::{Console, values};
+use crate::draft::Hints;
 use crate::draft::draft;
-use crate::log::{Hints, RECIPES};
+use crate::log::RECIPES;
 use crate::markets::{BUILT_IN, built_in, random_field_market, random_market, random_terms_market};
 use crate::output::table::Table;
 use crate::scenario::Scenario;

@@ -1,6 +1,7 @@
 //! What a draft says of each of the log's columns. It sums them up, and copies no cell but one time.
 
-use crate::log::{self, Role, Sizes, Survey, Zone};
+use super::Survey;
+use crate::log::{self, Role, Sizes, Zone};
 use crate::number;
 use crate::scenario::COLUMN_MARK;
 use crate::words::{listed, quoted};

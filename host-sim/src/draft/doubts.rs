@@ -1,6 +1,7 @@
 //! What does not make sense in a log, or in how it was read.
 
-use crate::log::{self, DAY_MILLIS, DAY_MINUTES, Role, Survey, USUAL_TRIP, Zone};
+use super::survey::{Survey, USUAL_TRIP};
+use crate::log::{self, DAY_MILLIS, DAY_MINUTES, Role, Zone};
 use crate::number;
 use crate::words::quoted;
 

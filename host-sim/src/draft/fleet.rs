@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::Survey;
 use super::{RIDERS, plain, rhythm};
 use crate::experiment::{self, Experiment, Outcome, PolicyKind};
 use crate::fluid::World;
-use crate::log::{Requests, Survey};
+use crate::log::Requests;
 use crate::scenario::Scenario;
 
 /// Where the log does not say: the least and the most minutes of a job, and the trips in a shift.

@@ -4,16 +4,19 @@ mod columns;
 mod doubts;
 mod fleet;
 mod rhythm;
+mod survey;
 
 use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::log::{self, DAY_MINUTES, DateOrder, Hints, MAX_CELLS, Role, SCALES, Survey, Zone};
+use crate::log::{self, DAY_MINUTES, DateOrder, MAX_CELLS, Role, SCALES, Zone};
 use crate::number;
 use crate::scenario::WARNING_MARK;
 use fleet::Fleet;
+pub use survey::Hints;
+use survey::Survey;
 
 const MOST_DAYS: i64 = 28;
 /// Where the log has no fares.

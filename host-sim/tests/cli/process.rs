@@ -54,8 +54,8 @@ fn a_write_that_is_cut_short_leaves_the_old_file() {
 #[test]
 fn imports_point_down_the_layers() {
     let read = |path: &Path| fs::read_to_string(path).unwrap();
-    for source in ["src", "core/src", "market-file/src"]
-        .map(|it| Path::new(env!("CARGO_MANIFEST_DIR")).join(it))
+    for source in
+        ["src", "core/src", "trip-log/src"].map(|it| Path::new(env!("CARGO_MANIFEST_DIR")).join(it))
     {
         let root = read(&source.join("lib.rs")).replace("pub mod ", "mod ");
         let layers: Vec<_> =

@@ -105,6 +105,7 @@ impl Curve {
         }
     }
 
+    #[inline]
     pub fn shape(&self) -> &Shape {
         &self.shape
     }
@@ -136,17 +137,20 @@ impl Curve {
         }
     }
 
+    #[inline]
     pub fn peak(&self) -> f64 {
         self.rate(1.0)
     }
 
     /// The change in rate with openness, averaged over `reach` to either side.
+    #[inline]
     pub fn slope(&self, openness: f64, reach: f64) -> f64 {
         let (low, high) = ((openness - reach).max(1e-12), (openness + reach).min(1.0));
         (self.rate(high) - self.rate(low)) / (high - low)
     }
 
     /// The least openness that brings `rate`.
+    #[inline]
     pub fn openness_for(&self, rate: f64) -> f64 {
         if rate <= 0.0 {
             return 0.0;

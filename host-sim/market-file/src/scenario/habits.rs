@@ -33,6 +33,7 @@ pub struct Pickup {
 }
 
 impl Pickup {
+    #[inline]
     pub fn with_idle(&self, idle: u64) -> f64 {
         (self.least + self.at_one / (idle as f64).sqrt()).min(self.most)
     }

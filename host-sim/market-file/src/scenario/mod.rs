@@ -92,11 +92,13 @@ pub struct Phase {
 }
 
 impl PriceRange {
+    #[inline]
     pub fn width(&self) -> f64 {
         self.highest - self.lowest
     }
 
     /// +1 where the price is revenue, and -1 where it is cost.
+    #[inline]
     pub fn sign(&self) -> f64 {
         if self.is_customer { 1.0 } else { -1.0 }
     }
@@ -105,14 +107,17 @@ impl PriceRange {
         if self.is_customer { "customer" } else { "server" }
     }
 
+    #[inline]
     pub fn closing(&self) -> f64 {
         if self.is_customer { self.highest } else { self.lowest }
     }
 
+    #[inline]
     pub fn price(&self, openness: f64) -> f64 {
         self.closing() - self.sign() * self.width() * openness
     }
 
+    #[inline]
     pub fn openness(&self, price: f64) -> f64 {
         self.sign() * (self.closing() - price) / self.width()
     }
@@ -162,6 +167,7 @@ impl Scenario {
         keys::parse_terms(text)
     }
 
+    #[inline]
     pub fn id(&self, queue: usize) -> QueueId {
         queue.checked_sub(self.customers).map_or(QueueId::Customer(queue), QueueId::Server)
     }
@@ -227,6 +233,7 @@ impl Scenario {
     }
 
     /// The share of each fare that its server is paid, if that is fixed.
+    #[inline]
     pub fn paid_share(&self) -> Option<f64> {
         if let Aim::FixedCommission(share) = self.aim { Some(1.0 - f64::from(share)) } else { None }
     }
@@ -273,6 +280,7 @@ impl Scenario {
     }
 
     /// The phase in force at a 0-based slot, and the slot at which it ends.
+    #[inline]
     pub fn phase_at(&self, slot: u64) -> (usize, u64) {
         let offset = self.period.map_or(slot, |period| slot % period);
         let next = self.phases.partition_point(|phase| phase.from <= offset);

@@ -33,7 +33,7 @@ impl Zone {
 
 /// In the order in which they were met.
 #[derive(Default)]
-pub(super) struct Zones {
+pub struct Zones {
     zones: Vec<Zone>,
     /// Each spelling, and each folded spelling, to its zone.
     places: HashMap<String, usize>,
@@ -57,7 +57,7 @@ impl Zones {
     }
 
     /// The busiest, at `most` so many, and then all the rest. Those with no usable name are in the rest.
-    pub(super) fn split(self, most: usize) -> [Vec<Zone>; 2] {
+    pub fn split(self, most: usize) -> [Vec<Zone>; 2] {
         let can_name_a_queue = |zone: &Zone| {
             !cell::is_blank(&zone.name)
                 && zone.name.chars().count() <= MAX_NAME_CHARS

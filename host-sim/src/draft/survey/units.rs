@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, bail, ensure};
 
 use super::column::Column;
+use super::hints::{Decimal, Hints};
+use crate::log::Sizes;
 use crate::log::cell::{self, DecimalMarks, POINT};
-use crate::log::hints::{Decimal, Hints};
 use crate::log::length::{self, Lengths, Unit};
 use crate::log::outcomes;
-use crate::log::sizes::Sizes;
 use crate::log::stamp::{self, DAY_MILLIS, MINUTE_MILLIS, Stamp};
 use crate::number;
 use crate::words::{listed, quoted};

@@ -7,7 +7,6 @@ use anyhow::{Context, Result};
 
 use super::calendar::Calendar;
 use super::cell;
-use super::hints::Hints;
 use super::jumps::Jumps;
 use super::layout::{BOOKED_AHEAD, Layout, Role};
 use super::outcomes::Meanings;
@@ -38,34 +37,33 @@ pub struct Sums {
     pub unread_fares: Option<(u64, u64)>,
 }
 
-pub(super) struct Pass<'a> {
+pub struct Pass<'a> {
     sheet: &'a Sheet,
     layout: &'a Layout,
-    pub(super) times: Times<'a>,
+    pub times: Times<'a>,
     /// Those of pickups and of dropoffs, each with its column.
     later: [Option<(usize, Times<'a>)>; 2],
     meanings: Option<Meanings<'a>>,
     /// The first row's time, as it is written and as it was read.
-    pub(super) first: Option<(String, i64)>,
-    pub(super) calendar: Calendar,
-    pub(super) zones: Zones,
-    pub(super) shifts: Shifts,
-    pub(super) twins: Twins,
+    pub first: Option<(String, i64)>,
+    pub calendar: Calendar,
+    pub zones: Zones,
+    pub shifts: Shifts,
+    pub twins: Twins,
     /// Of the fares, the pay and the trips' lengths.
-    pub(super) jumps: [Jumps; 3],
-    pub(super) sums: Sums,
-    pub(super) is_cut: bool,
+    pub jumps: [Jumps; 3],
+    pub sums: Sums,
+    pub is_cut: bool,
 }
 
 impl<'a> Pass<'a> {
     /// Reads the rows of these `days`, or else of those that the flags choose.
-    pub(super) fn over(
+    pub fn over(
         sheet: &'a Sheet,
         layout: &'a Layout,
-        hints: &Hints,
         days: Option<RangeInclusive<i64>>,
     ) -> Result<Self> {
-        let times = |columns| Times::new(sheet, columns, hints.dates, DATES_REMEDY);
+        let times = |columns| Times::new(sheet, columns, layout.order, DATES_REMEDY);
         let stamps = [
             layout.place(Role::Pickup).filter(|_| layout.pickups.is_none()),
             layout.place(Role::Dropoff),
@@ -92,8 +90,8 @@ impl<'a> Pass<'a> {
                 text.as_deref().map(|text| pass.times.typed(text)).transpose().context(flag)?;
             anyhow::Ok(moment.map(|moment| moment.on_its_clock().div_euclid(DAY_MILLIS)))
         };
-        let chosen = day(&hints.from, "--from")?.unwrap_or(i64::MIN)
-            ..=day(&hints.to, "--to")?.unwrap_or(i64::MAX);
+        let chosen = day(&layout.from, "--from")?.unwrap_or(i64::MIN)
+            ..=day(&layout.to, "--to")?.unwrap_or(i64::MAX);
         let days = days.unwrap_or(chosen);
         sheet.scan(&progress::bar(sheet.bytes(), "reading the log"), &mut |row| {
             match pass.times.of(row)? {

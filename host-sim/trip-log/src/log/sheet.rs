@@ -19,17 +19,17 @@ const DELIMITERS: [u8; 4] = *b"|\t;,";
 const TOP_ROWS: usize = 100;
 const TOP_BYTES: u64 = 1 << 20;
 
-pub(super) struct Sheet {
+pub struct Sheet {
     path: PathBuf,
     delimiter: u8,
     /// The rows above the header.
     title_rows: usize,
-    pub(super) header: Vec<String>,
+    pub header: Vec<String>,
     /// A column that names each row's currency, and the one whose rows are read.
-    pub(super) currency: Option<(usize, String)>,
+    pub currency: Option<(usize, String)>,
 }
 
-pub(super) struct Row<'a> {
+pub struct Row<'a> {
     record: &'a ByteRecord,
     header: &'a [String],
     has_commas: bool,
@@ -37,12 +37,12 @@ pub(super) struct Row<'a> {
 }
 
 /// What two spellings of one heading or name have in common.
-pub(super) fn folded(name: &str) -> String {
+pub fn folded(name: &str) -> String {
     appearance(&name.replace('_', " ")).to_lowercase()
 }
 
 /// Whether a column is the sum of the others.
-pub(super) fn is_total(heading: &str) -> bool {
+pub fn is_total(heading: &str) -> bool {
     matches!(&folded(heading)[..], "total" | "grand total" | "sum" | "all" | "all zones")
 }
 
@@ -94,7 +94,7 @@ fn find_header(rows: &[Vec<String>], time: Option<&str>) -> Option<(usize, (bool
 
 impl Sheet {
     /// `time` is the heading of the column of times, if that is known.
-    pub(super) fn open(path: &Path, time: Option<&str>) -> Result<Self> {
+    pub fn open(path: &Path, time: Option<&str>) -> Result<Self> {
         let mut top = Vec::new();
         Lines::open(path, &ProgressBar::hidden())?.take(TOP_BYTES).read_to_end(&mut top)?;
         let candidate = |delimiter: u8| {
@@ -118,11 +118,11 @@ impl Sheet {
     }
 
     /// Whether a point is surely a decimal point.
-    pub(super) fn has_commas(&self) -> bool {
+    pub fn has_commas(&self) -> bool {
         self.delimiter == b','
     }
 
-    pub(super) fn column(&self, heading: &str) -> Result<usize> {
+    pub fn column(&self, heading: &str) -> Result<usize> {
         let matching = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
             (0..self.header.len()).filter(|&place| same(&self.header[place])).collect()
         };
@@ -143,7 +143,7 @@ impl Sheet {
     }
 
     /// Visits each row that holds anything, until `visit` returns false. Its errors get the line.
-    pub(super) fn scan(
+    pub fn scan(
         &self,
         progress: &ProgressBar,
         visit: &mut dyn FnMut(&Row<'_>) -> Result<bool>,
@@ -218,7 +218,7 @@ impl Row<'_> {
     }
 
     /// The cell of a column that the log may not have, unless it is blank.
-    pub(super) fn filled(&self, column: Option<usize>) -> Option<Cow<'_, str>> {
+    pub fn filled(&self, column: Option<usize>) -> Option<Cow<'_, str>> {
         self.record.get(column?).map(bytes::text).filter(|text| !cell::is_blank(text))
     }
 

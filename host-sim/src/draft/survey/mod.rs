@@ -1,21 +1,26 @@
 //! What a log holds: its columns, its days, its zones and its servers' work.
 
+mod chooser;
+mod column;
+mod guess;
+mod hints;
+mod remarks;
+mod roles;
+mod units;
+
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::bytes::RECIPES;
-use super::calendar::Calendar;
-use super::hints::Hints;
-use super::layout::{Layout, Role};
-use super::length::Unit;
-use super::pass::{Pass, Sums};
-use super::sheet::Sheet;
-use super::stamp::{self, DateOrder, Moment};
-use super::zones::Zone;
+use crate::log::length::Unit;
+use crate::log::sheet::Sheet;
+use crate::log::stamp::{self, Moment};
+use crate::log::{Calendar, DateOrder, Layout, Pass, RECIPES, Role, Sums, Zone};
 use crate::number;
 use crate::words::{listed, quoted};
+pub use hints::Hints;
+pub use units::USUAL_TRIP;
 
 /// Strays that are under this share of the requests are too few to read the log again without them.
 const FEW_STRAYS: f64 = 1e-3;
@@ -54,9 +59,9 @@ pub struct Survey {
 impl Survey {
     pub fn of(path: &Path, hints: &Hints) -> Result<Self> {
         let mut sheet = Sheet::open(path, hints.time_column.as_deref())?;
-        let layout = Layout::guess(&sheet, hints)?;
+        let layout = guess::guess(&sheet, hints)?;
         sheet.currency = layout.currency_column().zip(hints.currency.clone());
-        let mut pass = Pass::over(&sheet, &layout, hints, None)?;
+        let mut pass = Pass::over(&sheet, &layout, None)?;
         let mut warnings = layout.warnings.clone();
         warnings.extend(pass.times.undated()?);
         let flags = [
@@ -77,7 +82,7 @@ impl Survey {
         if strays as f64 > FEW_STRAYS * all as f64
             || split[0].iter().any(|zone| zone.requests <= strays)
         {
-            pass = Pass::over(&sheet, &layout, hints, Some(days.clone()))?;
+            pass = Pass::over(&sheet, &layout, Some(days.clone()))?;
             split = std::mem::take(&mut pass.zones).split(hints.zones.into());
         }
         let Pass { times, first, calendar, shifts, twins, jumps, sums, is_cut, .. } = pass;

@@ -12,10 +12,10 @@ pub enum Unit {
 }
 
 impl Unit {
-    pub(super) const ALL: [Self; 5] =
+    pub const ALL: [Self; 5] =
         [Self::Milliseconds, Self::Seconds, Self::Minutes, Self::Hours, Self::Days];
 
-    pub(super) fn minutes(self) -> f64 {
+    pub fn minutes(self) -> f64 {
         [1.0 / 6e4, 1.0 / 60.0, 1.0, 60.0, 1440.0][self as usize]
     }
 
@@ -24,7 +24,7 @@ impl Unit {
     }
 
     /// By its name, the start of that, or a usual short form.
-    pub(super) fn called(word: &str) -> Option<Self> {
+    pub fn called(word: &str) -> Option<Self> {
         let word = word.to_lowercase();
         match &word[..] {
             "" => None,
@@ -38,7 +38,7 @@ impl Unit {
 }
 
 /// A number, and its unit if the text shows one. 12:30 is 12.5 of either minutes or hours.
-pub(super) fn read(text: &str, marks: DecimalMarks) -> Option<(f64, Option<Unit>)> {
+pub fn read(text: &str, marks: DecimalMarks) -> Option<(f64, Option<Unit>)> {
     if let Some(bare) = cell::number(text, marks) {
         return Some((bare, None));
     }
@@ -80,16 +80,16 @@ fn sexagesimal(text: &str) -> Option<(f64, usize)> {
 
 /// A column of lengths, and how to read it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lengths {
-    pub(super) place: usize,
-    pub(super) marks: DecimalMarks,
-    pub(super) unit: Unit,
+pub struct Lengths {
+    pub place: usize,
+    pub marks: DecimalMarks,
+    pub unit: Unit,
     /// Whether the user has named the unit, which then overrules a cell's own.
-    pub(super) is_given: bool,
+    pub is_given: bool,
 }
 
 impl Lengths {
-    pub(super) fn minutes(&self, text: &str) -> Option<f64> {
+    pub fn minutes(&self, text: &str) -> Option<f64> {
         let (number, own) = read(text, self.marks)?;
         Some(number * own.filter(|_| !self.is_given).unwrap_or(self.unit).minutes())
     }

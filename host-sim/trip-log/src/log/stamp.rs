@@ -9,7 +9,7 @@ const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const MONTHS: &str =
     "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
-pub(super) const MINUTE_MILLIS: i64 = 60_000;
+pub const MINUTE_MILLIS: i64 = 60_000;
 pub const DAY_MILLIS: i64 = 1440 * MINUTE_MILLIS;
 /// Smaller numbers are before 1973, and more likely counts or dates without marks.
 const UNIX_SECONDS: std::ops::Range<f64> = 1e8..1e10;
@@ -28,7 +28,7 @@ pub enum DateOrder {
 
 /// One reading of a stamp.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) struct Moment {
+pub struct Moment {
     /// Since 1970, in UTC if there is an offset.
     pub(super) millis: i64,
     /// The zone's milliseconds east of UTC.
@@ -36,7 +36,7 @@ pub(super) struct Moment {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Stamp {
+pub enum Stamp {
     Clear(Moment),
     /// The year comes last, and the file must say which of the other two is the day.
     Ordered {
@@ -48,11 +48,11 @@ pub(super) enum Stamp {
 
 impl Stamp {
     /// A written date wins over a number that could be one.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         Self::written(text).or_else(|| unix(text).or_else(|| serial(text)).map(Self::Clear))
     }
 
-    pub(super) fn any_millis(self) -> i64 {
+    pub fn any_millis(self) -> i64 {
         match self {
             Self::Clear(moment) => moment.on_its_clock(),
             Self::Ordered { day_first, month_first, .. } => {
@@ -61,12 +61,12 @@ impl Stamp {
         }
     }
 
-    pub(super) fn is_midnight(self) -> bool {
+    pub fn is_midnight(self) -> bool {
         self.any_millis() % DAY_MILLIS == 0
     }
 
     /// One that shows its year, month and day.
-    pub(super) fn written(text: &str) -> Option<Self> {
+    pub fn written(text: &str) -> Option<Self> {
         if matches!(text.len(), 10 | 12 | 14) && text.bytes().all(|byte| byte.is_ascii_digit()) {
             return Self::written(&format!("{}T{:0<6}", &text[..8], &text[8..]));
         }
@@ -114,7 +114,7 @@ impl Stamp {
 }
 
 impl Moment {
-    pub(super) fn on_clock(millis: i64) -> Self {
+    pub fn on_clock(millis: i64) -> Self {
         Self { millis, offset: None }
     }
 
@@ -166,7 +166,7 @@ fn serial(text: &str) -> Option<Moment> {
 }
 
 /// The milliseconds since midnight, of a time with no date or of a whole hour.
-pub(super) fn time_of_day(text: &str) -> Option<i64> {
+pub fn time_of_day(text: &str) -> Option<i64> {
     if let Ok(hour @ 0..24) = text.parse::<i64>() {
         return Some(hour * 60 * MINUTE_MILLIS);
     }
@@ -181,7 +181,7 @@ pub(super) fn is_no_date(text: &str) -> bool {
 }
 
 /// What is wrong with a cell that should be a date and time, and what mends it.
-pub(super) fn why_no_moment(text: &str) -> &'static str {
+pub fn why_no_moment(text: &str) -> &'static str {
     let is_number = text.replace(',', ".").parse::<f64>().is_ok();
     if is_number && text.contains(['E', 'e']) {
         "is a number that a spreadsheet has rounded, so the time is lost; export the log again with that column as dates or as text"

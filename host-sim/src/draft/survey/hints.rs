@@ -1,7 +1,7 @@
 //! What the user has said of a log, where it need not be guessed.
 
-use super::length::Unit;
-use super::stamp::DateOrder;
+use crate::log::length::Unit;
+use crate::log::{DateOrder, MAX_QUEUES_A_SIDE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Decimal {
@@ -77,6 +77,6 @@ pub struct Hints {
     #[arg(long, value_name = "FACTOR", default_value = "1")]
     pub scale: f64,
     /// How many of the busiest zones get a queue of their own. The rest share one
-    #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u16).range(1..=super::MAX_QUEUES_A_SIDE as i64))]
+    #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u16).range(1..=MAX_QUEUES_A_SIDE as i64))]
     pub(super) zones: u16,
 }

@@ -59,7 +59,7 @@ impl Calendar {
     }
 
     /// The newest large stretch of days, without the strays at its ends.
-    pub(super) fn main_days(&self) -> Option<RangeInclusive<i64>> {
+    pub fn main_days(&self) -> Option<RangeInclusive<i64>> {
         let days: Vec<(i64, u64)> =
             self.days.iter().map(|(&day, minutes)| (day, minutes.iter().sum())).collect();
         let mut stretches = days.chunk_by(|a, b| b.0 - a.0 <= LONGEST_GAP);
@@ -79,18 +79,18 @@ impl Calendar {
     }
 
     /// Every minute's requests in these days.
-    pub(super) fn minutes(&self, days: RangeInclusive<i64>) -> Vec<u64> {
+    pub fn minutes(&self, days: RangeInclusive<i64>) -> Vec<u64> {
         days.flat_map(|day| self.days.get(&day).cloned().unwrap_or_else(|| vec![0; DAY_MINUTES]))
             .collect()
     }
 
     /// Whether the times show seconds.
-    pub(super) fn is_fine(&self) -> bool {
+    pub fn is_fine(&self) -> bool {
         self.step % MINUTE_MILLIS != 0
     }
 
     /// The minutes that a row covers. A row of counts covers the time until the next.
-    pub(super) fn every(&self, has_counts: bool) -> usize {
+    pub fn every(&self, has_counts: bool) -> usize {
         // In UTC, a place's midnights fall on two hours of the day if its clocks change.
         let rows_at = |minute: usize| self.on_the_minute[minute % DAY_MINUTES];
         let are_midnights = |minute: usize| rows_at(minute) + rows_at(minute + 60) == self.rows;

@@ -8,8 +8,8 @@ pub(super) const MAX_COUNT: u32 = 1_000_000_000;
 const LONGEST_UNIT: usize = 4;
 
 /// The marks that begin the decimals of a number such as 1,234, and do not mark its thousands.
-pub(super) type DecimalMarks = &'static [char];
-pub(super) const POINT: DecimalMarks = &['.'];
+pub type DecimalMarks = &'static [char];
+pub const POINT: DecimalMarks = &['.'];
 
 /// How databases and spreadsheets write that a value is missing.
 pub(super) fn is_blank(text: &str) -> bool {
@@ -18,13 +18,13 @@ pub(super) fn is_blank(text: &str) -> bool {
 }
 
 /// Such as "POINT (-87.6 41.9)" or "41.9, -87.6".
-pub(super) fn is_position(text: &str) -> bool {
+pub fn is_position(text: &str) -> bool {
     let parts = text.split([' ', ',', ';', '(', ')', '[', ']']);
     parts.filter(|part| part.contains('.') && part.parse::<f64>().is_ok()).count() == 2
 }
 
 /// A number, and the words or signs on one side of it, as in "Rp 88.000" or "12,50 €".
-pub(super) fn number_and_unit(text: &str) -> (&str, &str) {
+pub fn number_and_unit(text: &str) -> (&str, &str) {
     let start = text.find(|c: char| c.is_ascii_digit() || c == '-').unwrap_or(0);
     let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(text.len(), |last| last + 1);
     let (before, after) = (text[..start].trim(), text[end..].trim());
@@ -37,7 +37,7 @@ pub(super) fn number_and_unit(text: &str) -> (&str, &str) {
 }
 
 /// The ways to read a number: as thousands, and with a decimal mark. Only 1,234 has both.
-pub(super) fn readings(text: &str) -> [Option<f64>; 2] {
+pub fn readings(text: &str) -> [Option<f64>; 2] {
     let is_decoration =
         |c: char| c.is_whitespace() || matches!(c, '\'' | '’' | '$' | '¢'..='¥' | '₠'..='₿');
     let plain: String = text.chars().filter(|&c| !is_decoration(c)).collect();
@@ -57,7 +57,7 @@ pub(super) fn readings(text: &str) -> [Option<f64>; 2] {
     ]
 }
 
-pub(super) fn number(text: &str, marks: DecimalMarks) -> Option<f64> {
+pub fn number(text: &str, marks: DecimalMarks) -> Option<f64> {
     let plain = text.parse::<f64>().ok().filter(|_| marks.contains(&'.') || !text.contains('.'));
     let marked = || {
         let [grouped, decimal] = readings(text);

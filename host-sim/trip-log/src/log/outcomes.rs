@@ -10,7 +10,7 @@ const UNSERVED: &str = "cancel no_ not_ unfulfilled unserved unmatched expired f
 const MAX_OUTCOMES: usize = 1000;
 
 /// What a word for an outcome says, if it is one.
-pub(super) fn was_served(text: &str) -> Option<bool> {
+pub fn was_served(text: &str) -> Option<bool> {
     let text = folded(text).replace(|letter: char| !letter.is_alphanumeric(), "_");
     let has = |words: &str| {
         words.split(' ').any(|word| text.starts_with(word) || text.contains(&format!("_{word}")))
@@ -22,7 +22,7 @@ pub(super) fn was_served(text: &str) -> Option<bool> {
     }
 }
 
-pub(super) fn flag(text: &str) -> Option<bool> {
+pub fn flag(text: &str) -> Option<bool> {
     let is_one_of = |words: [&str; 6]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
     is_one_of(["1", "1.0", "true", "yes", "y", "t"])
         .then_some(true)
@@ -30,7 +30,7 @@ pub(super) fn flag(text: &str) -> Option<bool> {
 }
 
 /// For a column of yes and no, such as "is_cancelled".
-pub(super) fn flag_means_served(heading: &str) -> Option<bool> {
+pub fn flag_means_served(heading: &str) -> Option<bool> {
     was_served(heading).filter(|_| !folded(heading).contains(" by "))
 }
 

@@ -13,7 +13,7 @@ const FEW_ROWS: f64 = 20.0;
 
 /// For each day, how many sizes it has and the sum of their logarithms.
 #[derive(Default)]
-pub(super) struct Jumps(BTreeMap<i64, [f64; 2]>);
+pub struct Jumps(BTreeMap<i64, [f64; 2]>);
 
 impl Jumps {
     pub(super) fn add(&mut self, millis: i64, size: Option<f64>) {
@@ -24,7 +24,7 @@ impl Jumps {
     }
 
     /// Looks at the date that best parts the sizes into two levels.
-    pub(super) fn check(&self, what: &str) -> Result<()> {
+    pub fn check(&self, what: &str) -> Result<()> {
         let add = |a: [f64; 2], b: &[f64; 2]| [a[0] + b[0], a[1] + b[1]];
         let (all, mut before) = (self.0.values().fold([0.0; 2], add), [0.0; 2]);
         let cuts = self.0.iter().filter_map(|(&day, own)| {

@@ -41,7 +41,7 @@ impl Sample {
 }
 
 #[derive(Default)]
-pub(super) struct Shifts(Sample);
+pub struct Shifts(Sample);
 
 impl Shifts {
     pub(super) fn add(&mut self, driver: &str, millis: i64) {
@@ -49,7 +49,7 @@ impl Shifts {
     }
 
     /// The mean trips in a shift, and the share of trips that begin within so many minutes of the last.
-    pub(super) fn trips(self, minutes: f64) -> Option<(f64, f64)> {
+    pub fn trips(self, minutes: f64) -> Option<(f64, f64)> {
         let (steps, trips) = self.0.steps();
         let within =
             |millis: f64| steps.iter().filter(|&&step| (step as f64) < millis).count() as f64;
@@ -59,7 +59,7 @@ impl Shifts {
 }
 
 #[derive(Default)]
-pub(super) struct Twins(Sample);
+pub struct Twins(Sample);
 
 impl Twins {
     pub(super) fn add(&mut self, row: &[u8], millis: i64) {
@@ -72,7 +72,7 @@ impl Twins {
     }
 
     /// The share of rows that are copies of another, and the share that have only its time.
-    pub(super) fn shares(self) -> [f64; 2] {
+    pub fn shares(self) -> [f64; 2] {
         let (steps, rows) = self.0.steps();
         let copies = steps.iter().filter(|&&step| step == 0).count();
         [copies, steps.len() - copies].map(|count| count as f64 / rows.max(1) as f64)

@@ -16,18 +16,18 @@ const DAYLIGHT_SAVING: i64 = 60 * MINUTE_MILLIS;
 const MOST_UNDATED: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TimeColumns {
-    pub(super) time: usize,
+pub struct TimeColumns {
+    pub time: usize,
     /// Where that holds only the time of day.
-    pub(super) date: Option<usize>,
+    pub date: Option<usize>,
 }
 
-pub(super) struct Times<'a> {
+pub struct Times<'a> {
     sheet: &'a Sheet,
     /// The column with the dates, and that with the times of day if it is another.
     column: usize,
     time_of_day: Option<usize>,
-    pub(super) order: Option<DateOrder>,
+    pub order: Option<DateOrder>,
     /// What the user can type to say the order.
     remedy: &'static str,
     /// The first row that was read: its line, and its offset.
@@ -94,7 +94,7 @@ impl<'a> Times<'a> {
     }
 
     /// A warning of the rows so far that had no date. It refuses too many.
-    pub(super) fn undated(&self) -> Result<Option<String>> {
+    pub fn undated(&self) -> Result<Option<String>> {
         let Some((line, column, count)) = self.undated else { return Ok(None) };
         let cause = format!(
             "line {line} has no {} in the column {}, and such rows are {} of {}",

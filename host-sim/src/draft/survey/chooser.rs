@@ -3,12 +3,12 @@
 use anyhow::{Result, bail};
 
 use super::column::{Column, Kind};
+use super::hints::Hints;
 use super::roles::{self, Score};
 use crate::log::RECIPES;
-use crate::log::hints::Hints;
+use crate::log::TimeColumns;
 use crate::log::sheet::{Sheet, is_total};
 use crate::log::stamp::{self, Stamp};
-use crate::log::times::TimeColumns;
 use crate::words::{listed, quoted};
 
 /// A column with more different values than this share of so many rows holds addresses, not zones.

@@ -13,14 +13,14 @@ pub struct Sizes(BTreeMap<u64, [f64; 2]>);
 
 impl Sizes {
     /// Refunds, free rides and trips of no length say nothing of the rest.
-    pub(super) fn add(&mut self, size: f64, count: f64) {
+    pub fn add(&mut self, size: f64, count: f64) {
         if (1e-9..1e15).contains(&size) && count > 0.0 {
             let sums = self.0.entry(size.to_bits() >> (52 - BITS)).or_default();
             *sums = [sums[0] + count, sums[1] + count * size];
         }
     }
 
-    pub(super) fn of(sizes: impl IntoIterator<Item = f64>) -> Self {
+    pub fn of(sizes: impl IntoIterator<Item = f64>) -> Self {
         let mut all = Self::default();
         sizes.into_iter().for_each(|size| all.add(size, 1.0));
         all
