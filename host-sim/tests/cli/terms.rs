@@ -77,6 +77,16 @@ fn it_finds_prices_where_none_are_given_and_keeps_a_thin_markets_queues_short() 
 }
 
 #[test]
+fn prices_that_were_found_do_not_drift_over_the_years() {
+    let [early, late] = [40_000, 400_000].map(|slots| {
+        let flags = format!("--policy adaptive --runs 2 --horizon {slots} --margin 3.2");
+        mean(&run(host_sim("markets idle-link").stdout, &flags), "adaptive", "profit")
+            / f64::from(slots)
+    });
+    assert!(late > 0.97 * early, "{late} after {early}");
+}
+
+#[test]
 fn the_tuned_baselines_never_lose_to_todays_prices() {
     let daily = host_sim("markets fleet").stdout.replace("links", "margin = 7\nhold = 1440\nlinks");
     let uneven = host_sim("markets town").stdout.replace("margin = 7", "margin = 39.5");

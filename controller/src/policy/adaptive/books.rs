@@ -83,7 +83,6 @@ impl Books {
         (self.batch, self.silence) = (self.batch.at_least(core::mem::take(&mut self.unheard)), 1);
     }
 
-    #[inline(never)]
     fn add(&mut self, trips: f32, [fares, pay]: [f32; 2]) {
         let mut fare = Mean { value: self.fare, ..self.margin };
         fare.add(trips, fares);

@@ -20,8 +20,9 @@ pub(super) use terms::{Terms, dither_share};
 
 /// The slots over which a level is averaged, at first and in the end. Fewer is quicker, and noisier.
 const LEVEL_SLOTS: [f32; 2] = [1000.0, 4000.0];
-/// In units: how far a shortage of 1 moves a price that nobody chose, in as many slots.
-const FINDING: f32 = 0.2;
+/// In units: how far a shortage of 1 moves a price that nobody chose, in as many slots. That pace
+/// dies away, since linked queues are never all in balance, and their prices would drift apart for ever.
+const FINDING: f32 = 0.3;
 /// A queue overflows when its wait would cost a whole price, or last this many slots, and it has this
 /// many parties more. At twice that length its price is at the far end.
 pub(super) const OVERFLOW: (f32, u32) = (1000.0, 100);
@@ -116,8 +117,10 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         slots: u32,
         chance: Option<f32>,
     ) {
-        let memory = (LEVEL_SLOTS[0] + self.margin.own_slots).at_most(LEVEL_SLOTS[1]);
+        let age = LEVEL_SLOTS[0] + self.margin.own_slots;
+        let memory = age.at_most(LEVEL_SLOTS[1]);
         let (Slot { market, number, .. }, weight) = (*view.slot, slots as f32 / memory);
+        let finding = FINDING * slots as f32 * memory / (age * age);
         let kept = self.margin.kept(self.terms.wanted, self.terms.fare);
         let block = stretch(market, number.saturating_sub(slots.into()), slots);
         let unusual = self.unusual(view.slot, shown);
@@ -125,7 +128,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             let line = &mut self.lines[queue];
             let shortage = (core::mem::take(&mut line.sum) / slots as f32).within(-8.0, 8.0);
             if let Some(chance) = chance.filter(|_| view.has_priced(queue) && !unusual[queue]) {
-                line.today += weight * FINDING * market.unit(queue, line.today) * shortage;
+                line.today += finding * market.unit(queue, line.today) * shortage;
                 line.level = kept * (line.level + weight * (shortage - line.level));
                 let lesson = [shortage - line.level, chance];
                 block.inspect(|&block| self.learn_day(market, queue, block, lesson));
