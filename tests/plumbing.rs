@@ -7,6 +7,7 @@ use controller::{Aim, Alarm, Trips};
 
 use crate::support::assert_near;
 use crate::support::city::{City, DAY, FARE, PAY, Stretch};
+use crate::support::markets::Spec;
 
 fn warm() -> City {
     City::warm(City::spec(1))
@@ -62,14 +63,17 @@ fn books_that_come_once_a_day_do_no_harm() {
 #[test]
 fn books_in_the_wrong_unit_are_not_believed() {
     for factor in [100.0, 0.01, 0.0, -1.0] {
-        let mut city = City::new(City::spec(1), &[8.0]);
-        city.controller.set_aim(Aim::Commission(1.0 - PAY / FARE)).unwrap();
-        let scaled = |_, _, trips: Trips| {
-            Some(Trips::new(trips.count, factor * trips.fares, factor * trips.pay))
+        let commission = |seed| {
+            let mut city = City::new(Spec { seed, ..City::spec(1) }, &[8.0]);
+            city.controller.set_aim(Aim::Commission(1.0 - PAY / FARE)).unwrap();
+            let scaled = |_, _, trips: Trips| {
+                Some(Trips::new(trips.count, factor * trips.fares, factor * trips.pay))
+            };
+            let stretch = city.play_with(4 * DAY, scaled);
+            assert_eq!(stretch.alarms, [Alarm::BooksDoubtful]);
+            1.0 - stretch.pay / stretch.fares
         };
-        let stretch = city.play_with(4 * DAY, scaled);
-        assert_near(1.0 - stretch.pay / stretch.fares, (1.0 - PAY / FARE).into(), 0.02);
-        assert_eq!(stretch.alarms, [Alarm::BooksDoubtful]);
+        assert_near((0..8).map(commission).sum::<f64>() / 8.0, (1.0 - PAY / FARE).into(), 0.015);
     }
 }
 

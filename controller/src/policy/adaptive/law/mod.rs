@@ -128,7 +128,9 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             let line = &mut self.lines[queue];
             let shortage = (core::mem::take(&mut line.sum) / slots as f32).within(-8.0, 8.0);
             if let Some(chance) = chance.filter(|_| view.has_priced(queue) && !unusual[queue]) {
-                line.today += finding * market.unit(queue, line.today) * shortage;
+                if market.start(queue).is_none() {
+                    line.today += finding * market.unit(queue, line.today) * shortage;
+                }
                 line.level = kept * (line.level + weight * (shortage - line.level));
                 let lesson = [shortage - line.level, chance];
                 block.inspect(|&block| self.learn_day(market, queue, block, lesson));
