@@ -2,7 +2,7 @@
 //! Then it times a restart after a month. `cargo bench -p pricing-service` runs it, on Linux.
 
 #[allow(dead_code)]
-#[path = "../tests/support/mod.rs"]
+#[path = "../tests/service/support.rs"]
 mod support;
 
 use std::fmt::Write;

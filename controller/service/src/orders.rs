@@ -1,7 +1,8 @@
 //! What an operator can order, and the orders that stand.
 
 use anyhow::{Context, Result, bail, ensure};
-use controller::{Aim, Control, Explanation, Quote, Ticket};
+use controller::{Aim, Control, Explanation, QueueId, Quote, Ticket};
+use market_file::scenario::PriceRange;
 use pricing_fold::{Fold, Micros};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -50,6 +51,12 @@ impl Order {
             Self::Mode { .. } => ("mode", None),
         }
     }
+
+    /// Its queue and that queue's whole range. An order that names none gets the first, and ignores it.
+    fn queue(&self, market: &Market) -> Result<(QueueId, PriceRange)> {
+        let place = self.subject().1.map_or(Ok(0), |queue| market.place(queue))?;
+        Ok((market.terms.id(place), market.terms.queues[place].range))
+    }
 }
 
 impl Orders {
@@ -62,8 +69,7 @@ impl Orders {
         fold: &Fold,
     ) -> Result<()> {
         let (terms, at) = (&market.terms, fold.now().unwrap_or(0));
-        let place = order.subject().1.map_or(Ok(0), |queue| market.place(queue))?;
-        let (queue, range, mut event) = (terms.id(place), terms.queues[place].range, None);
+        let ((queue, range), mut event) = (order.queue(market)?, None);
         match &order {
             Order::Pin { price, .. } => kernel.set_control(queue, Control::Pinned(*price)),
             Order::Release { .. } => kernel.set_control(queue, Control::Policy),
@@ -137,8 +143,7 @@ impl Orders {
         blank.set_aim(if let Aim::FixedCommission(_) = aim { aim } else { Aim::Profit })?;
         let plain = blank.poll().prices().to_vec();
         for Obeyed { order, .. } in &self.0 {
-            let place = order.subject().1.map_or(Ok(0), |queue| market.place(queue))?;
-            let (queue, range) = (market.terms.id(place), market.terms.queues[place].range);
+            let (queue, range) = order.queue(market)?;
             // An edited file may have narrowed the range since the order was given.
             let within = |price: Option<f32>, end: f64| {
                 price.unwrap_or(end as f32).clamp(range.lowest as f32, range.highest as f32)

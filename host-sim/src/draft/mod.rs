@@ -109,7 +109,7 @@ fn write(survey: &Survey, scale: f64, path: &Path) -> Result<Draft> {
     let assumed = "assumed: a driver gets 65% of the mean fare, unless --pay-column gives it";
     let real = pay_share(survey).map(|share| (share, "real: the log's share of the mean fare"));
     let (share, pay_origin) = real.unwrap_or((PAY_SHARE, assumed));
-    let margin_origin = pay_share(survey).map_or("assumed", |_| "real");
+    let margin_origin = real.map_or("assumed", |_| "real");
 
     let mut file = String::new();
     notes.iter().try_for_each(|note| writeln!(file, "# {note}"))?;

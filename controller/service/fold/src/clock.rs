@@ -42,8 +42,7 @@ impl Clock {
         let mut witnesses = &self.ahead[..];
         for at in sorted(&self.ahead) {
             if at > now + step {
-                let behind = witnesses.iter().rposition(|&it| it <= now + step);
-                witnesses = &witnesses[behind.map_or(0, |place| place + 1)..];
+                witnesses = &witnesses[start_of_run_beyond(witnesses, now + step)..];
                 let needed = if at - now <= SHORT_LEAP { 1 } else { 2 + (at - now) / DAY };
                 if (witnesses.len() as i64) < needed.min(MOST_WITNESSES) {
                     break;
@@ -51,10 +50,14 @@ impl Clock {
             }
             now = now.max(at);
         }
-        let behind = self.ahead.iter().rposition(|&it| it <= now + step);
-        self.ahead.drain(..behind.map_or(0, |place| place + 1));
+        self.ahead.drain(..start_of_run_beyond(&self.ahead, now + step));
         self.now = Some(now);
     }
+}
+
+/// The place from which all of these `times` are later than `limit`.
+fn start_of_run_beyond(times: &[Micros], limit: Micros) -> usize {
+    times.iter().rposition(|&at| at <= limit).map_or(0, |place| place + 1)
 }
 
 fn sorted(times: &[Micros]) -> Vec<Micros> {
