@@ -12,34 +12,14 @@ const FINEST_DECIMAL: f32 = 1e10;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(crate) struct Step(pub(crate) f32);
 
-impl Step {
-    #[inline(always)]
-    pub(crate) fn is_set(self) -> bool {
-        self.0 > 0.0
-    }
+/// A step as the numerator and the denominator that were meant: 0.01 is 1/100, which no `f32` is.
+#[derive(Clone, Copy)]
+pub(crate) struct Fraction(f32, f32);
 
-    /// The fraction that was meant: 0.01 is 1/100, which no `f32` is. That is the shortest decimal
-    /// that rounds to the size, or else the size as it is.
-    fn fraction(self) -> [f32; 2] {
-        let mut denominator = 1.0;
-        while denominator <= FINEST_DECIMAL && self.0 * denominator < 0.25 * EXACT {
-            let numerator = math::round(self.0 * denominator);
-            if numerator > 0.0 && numerator / denominator == self.0 {
-                return [numerator, denominator];
-            }
-            denominator *= 10.0;
-        }
-        [self.0, 1.0]
-    }
-
-    /// The nearest whole number of steps.
-    pub(crate) fn count(self, price: f32) -> f32 {
-        math::round(price / self.0)
-    }
-
+impl Fraction {
     /// The `f32` nearest to this many steps.
     pub(crate) fn times(self, count: f32) -> f32 {
-        let [numerator, denominator] = self.fraction();
+        let Self(numerator, denominator) = self;
         let product = count * numerator;
         if product.abs() < EXACT {
             return product / denominator;
@@ -51,17 +31,43 @@ impl Step {
         let lost = math::product_error(count, numerator) - math::product_error(rough, denominator);
         rough + ((product - back) + lost) / denominator
     }
+}
+
+impl Step {
+    #[inline(always)]
+    pub(crate) fn is_set(self) -> bool {
+        self.0 > 0.0
+    }
+
+    /// The shortest decimal that rounds to the size, or else the size as it is.
+    pub(crate) fn fraction(self) -> Fraction {
+        // Most steps are whole cents, and each try is dear on a chip with no floating point.
+        let mut denominator = if self.0 < 1.0 { 100.0 } else { 1.0 };
+        while denominator <= FINEST_DECIMAL && self.0 * denominator < 0.25 * EXACT {
+            let numerator = math::round(self.0 * denominator);
+            if numerator > 0.0 && numerator / denominator == self.0 {
+                return Fraction(numerator, denominator);
+            }
+            denominator *= 10.0;
+        }
+        Fraction(self.0, 1.0)
+    }
+
+    /// The nearest whole number of steps.
+    pub(crate) fn count(self, price: f32) -> f32 {
+        math::round(price / self.0)
+    }
 
     /// The price in a range that is nearest to `price`, and is on a step if the range has any.
     #[inline(never)]
     pub(crate) fn nearest(self, price: f32, [lowest, highest]: [f32; 2]) -> f32 {
         let mut nearest = price.within(lowest, highest);
         if self.is_set() {
-            let count = self.count(nearest);
-            nearest = self.times(count);
+            let (count, fraction) = (self.count(nearest), self.fraction());
+            nearest = fraction.times(count);
             if !nearest.is_within(lowest, highest) {
                 let [first, last] = self.counts_between(lowest, highest);
-                nearest = self.times(count.within(first, last)).within(lowest, highest);
+                nearest = fraction.times(count.within(first, last)).within(lowest, highest);
             }
         }
         nearest
@@ -91,7 +97,8 @@ mod tests {
             let spelt = |count: u64| format!("{}e-{places}", count * units).parse::<f32>().unwrap();
             let step = Step(spelt(1));
             for count in (0..3000).chain((3000..=1_000_000).step_by(97)) {
-                assert_eq!(step.times(count as f32), spelt(count), "{count} x {units}e-{places}");
+                let price = step.fraction().times(count as f32);
+                assert_eq!(price, spelt(count), "{count} x {units}e-{places}");
                 assert_eq!(step.count(spelt(count)), count as f32);
             }
         }

@@ -167,8 +167,8 @@ impl<const Q: usize> Prices<Q> {
         if (wanted - last).abs() + step.0 <= change {
             return wanted;
         }
-        let from = step.count(last);
-        let [first, end] = if self.in_range(queue, step.times(from)) == last {
+        let (from, fraction) = (step.count(last), step.fraction());
+        let [first, end] = if self.in_range(queue, fraction.times(from)) == last {
             let most = step.count_down(change.at_most(self.width(queue)));
             [from - most, from + most]
         } else {
@@ -178,6 +178,6 @@ impl<const Q: usize> Prices<Q> {
                 self.in_range(queue, last + change),
             )
         };
-        wanted.within(step.times(first), step.times(end))
+        wanted.within(fraction.times(first), fraction.times(end))
     }
 }
