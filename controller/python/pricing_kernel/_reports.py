@@ -15,6 +15,7 @@ def _refuse(report: Report, _value: object) -> None:
 class Report(dict[str, Any]):
     """Its fields read as attributes. It is also a dict, so that `json.dumps` takes it."""
 
+    __slots__ = ()
     # For the fields that a pickle of an earlier release may lack.
     _defaults: ClassVar[dict[str, Any]] = {}
 
@@ -38,6 +39,7 @@ class Report(dict[str, Any]):
 class Quote(Report):
     """What one queue shows in this slot. `steps` is the price in whole price steps."""
 
+    __slots__ = ()
     price: float
     closed: bool
     steps: int | None
@@ -46,6 +48,7 @@ class Quote(Report):
 class Status(Report):
     """The controller as a whole."""
 
+    __slots__ = ()
     slot: int
     phase: str
     iteration: int
@@ -64,6 +67,7 @@ class Status(Report):
 class Served(Report):
     """What `served` has said: the recent trips a slot, their mean fare and pay, and the slots since the last call."""
 
+    __slots__ = ()
     trips: float
     fare: float
     pay: float
@@ -73,6 +77,7 @@ class Served(Report):
 class MarginStatus(Report):
     """The margin, in money a match, or under a commission as a share of the fares."""
 
+    __slots__ = ()
     aimed: float
     earned: float | None
     is_out_of_reach: bool
@@ -83,6 +88,7 @@ class MarginStatus(Report):
 class Estimate(Report):
     """What the adaptive policy has learned of a queue, near one price."""
 
+    __slots__ = ()
     price: float
     rate: float
     rate_error: float
@@ -100,6 +106,7 @@ class Estimate(Report):
 class Search(Report):
     """The paper's policies' search for a queue's price."""
 
+    __slots__ = ()
     lowest: float
     highest: float
     round: int
@@ -111,6 +118,7 @@ class Search(Report):
 class QueueStatus(Report):
     """One queue."""
 
+    __slots__ = ()
     quote: Quote
     control: Literal["policy", "pinned", "closed"]
     waiting: int
@@ -124,6 +132,7 @@ class QueueStatus(Report):
 class LinkStatus(Report):
     """What the policy plans for one link."""
 
+    __slots__ = ()
     flow: float
     probe: float
     toll: float

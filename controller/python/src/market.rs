@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use controller::erased::snapshot_bytes;
 use controller::{Control, Error, Ticket, Trips};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyMapping, PyTuple};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{IntoPyDict, PyDict, PyMapping, PyString, PyTuple};
 
 use crate::aim;
 use crate::counts::{by_queue, counts, whole};
@@ -31,6 +32,8 @@ const MAX_PRICE: f32 = 1e12;
 pub(crate) struct Controller {
     market: Description,
     kernel: Mutex<Kernel>,
+    /// The queues' names, made once for every `poll`.
+    keys: PyOnceLock<Vec<Py<PyString>>>,
 }
 
 impl Controller {
@@ -87,7 +90,11 @@ impl Controller {
             gamma,
         };
         let market = Description::new([customers, servers], links, terms)?;
-        Ok(Self { kernel: Mutex::new(kernel::build(&market, None)?), market })
+        Ok(Self {
+            kernel: Mutex::new(kernel::build(&market, None)?),
+            market,
+            keys: PyOnceLock::new(),
+        })
     }
 
     /// The queues' names, in the order that lists of counts and prices have.
@@ -104,7 +111,9 @@ impl Controller {
     /// This slot's quotes, by name.
     fn poll<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let quotes: Vec<Quote> = self.with(|kernel| kernel.poll().iter().map(Quote).collect());
-        self.market.names.all.iter().zip(quotes).into_py_dict(py)
+        let key = |name: &String| PyString::new(py, name).unbind();
+        let keys = self.keys.get_or_init(py, || self.market.names.all.iter().map(key).collect());
+        keys.iter().zip(quotes).into_py_dict(py)
     }
 
     /// This slot's prices alone, customers first.

@@ -29,8 +29,11 @@ macro_rules! report {
 
 /// The shortest decimal that is this `f32`, so that a price of 19.95 reads as 19.95.
 pub(crate) fn decimal(price: f32) -> f64 {
-    let cents = (f64::from(price) * 100.0).round() / 100.0;
-    if cents as f32 == price { cents } else { price.to_string().parse().unwrap_or(price.into()) }
+    // Printing and parsing would be most of a `poll`'s time.
+    let scales = [1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].into_iter();
+    let mut decimals = scales.map(|scale| (f64::from(price) * scale).round() / scale);
+    let printed = || price.to_string().parse().unwrap_or(price.into());
+    decimals.find(|&decimal| decimal as f32 == price).unwrap_or_else(printed)
 }
 
 fn phase(phase: Phase) -> &'static str {
