@@ -12,23 +12,32 @@ pub(crate) const NEVER_OPEN: f32 = f32::MAX;
 /// The posted price of a queue that shows its quote. An `Option` would be twice the size.
 pub(crate) const AS_QUOTED: f32 = f32::MAX;
 
+/// What parties last saw of a queue.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Seen {
+    #[default]
+    Quote,
+    /// The policy has closed it since its last open price.
+    Shut,
+    /// A price of the platform's own choice.
+    Foreign,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Board<const Q: usize> {
     /// The quotes. When a slot ends, they become the prices that parties saw.
     pub(crate) prices: [f32; Q],
     /// The policy writes its offers here, and `post` turns them into what is really shown.
     pub(crate) openness: [f32; Q],
-    /// What the rails measure from: each queue's last open price, and whether the policy has
-    /// closed it since. Only the end of a slot changes them, so no series of operations can.
+    /// What the rails measure from: each queue's last open price, and what was last seen of it. Only
+    /// the end of a slot changes them, so no series of operations can.
     pub(crate) last_open: [f32; Q],
-    pub(crate) was_shut: [bool; Q],
+    pub(crate) seen: [Seen; Q],
     /// What the platform has said of this slot: the arrivals who returned, the slots of pickup,
     /// and what it posted.
     pub(crate) returned: [u32; Q],
     pub(crate) pickups: [f32; Q],
     pub(crate) posted: [f32; Q],
-    /// Whether the price that parties saw in the last slot was the platform's own choice.
-    pub(crate) was_foreign: [bool; Q],
 }
 
 impl<const Q: usize> Board<Q> {
@@ -36,16 +45,14 @@ impl<const Q: usize> Board<Q> {
         prices: [0.0; Q],
         openness: [0.0; Q],
         last_open: [0.0; Q],
-        was_shut: [false; Q],
+        seen: [Seen::Quote; Q],
         returned: [0; Q],
         pickups: [0.0; Q],
         posted: [0.0; Q],
-        was_foreign: [false; Q],
     };
 
     pub(crate) fn begin(&mut self, builder: &Builder<'_>) {
-        self.was_shut.fill(false);
-        self.was_foreign.fill(false);
+        self.seen.fill(Seen::Quote);
         self.forget_reports();
         for (last, (_, queue)) in self.last_open.iter_mut().zip(builder.queues()) {
             *last = queue.start_price.unwrap_or(NEVER_OPEN);
@@ -173,7 +180,7 @@ impl<const Q: usize> Board<Q> {
         may_move: bool,
     ) -> Option<f32> {
         let (prices, last) = (&market.prices, self.last_open.at(queue));
-        let closes = if may_move { closes } else { self.was_shut.at(queue) };
+        let closes = if may_move { closes } else { self.seen.at(queue) == Seen::Shut };
         if closes && !prices.always_open.at(queue) {
             return None;
         }
@@ -211,7 +218,7 @@ impl<const Q: usize> Board<Q> {
             let (is_closed, is_policys) =
                 (self.seemed_closed(queue), market.control(queue) == Control::Policy);
             // A held quote only repeats the last price, whoever chose that.
-            let mut is_foreign = is_held && self.was_foreign[queue];
+            let mut is_foreign = is_held && self.seen[queue] == Seen::Foreign;
             let posted = core::mem::replace(&mut self.posted[queue], AS_QUOTED);
             if posted != AS_QUOTED {
                 let apart = (posted - self.prices[queue]).abs();
@@ -222,13 +229,16 @@ impl<const Q: usize> Board<Q> {
                 }
                 self.prices[queue] = posted;
             }
-            if is_closed {
-                self.was_shut[queue] |= is_policys && waited[queue] < market.caps[queue];
-            } else {
+            let is_shut =
+                self.seen[queue] == Seen::Shut || is_policys && waited[queue] < market.caps[queue];
+            self.seen[queue] = match is_closed {
+                true if is_shut => Seen::Shut,
+                false if is_foreign && is_policys => Seen::Foreign,
+                _ => Seen::Quote,
+            };
+            if !is_closed {
                 self.last_open[queue] = market.prices.in_range(queue, self.prices[queue]);
-                self.was_shut[queue] = false;
             }
-            self.was_foreign[queue] = is_foreign && is_policys && !is_closed;
             if is_foreign || !is_policys {
                 self.openness[queue] = 0.0;
             }
@@ -243,7 +253,7 @@ impl<const Q: usize> Board<Q> {
         queue: usize,
     ) -> (f32, bool) {
         if market.has_rails {
-            (self.last_open.at(queue), self.was_shut.at(queue))
+            (self.last_open.at(queue), self.seen.at(queue) == Seen::Shut)
         } else {
             (if self.is_closed(queue) { NEVER_OPEN } else { self.prices.at(queue) }, false)
         }

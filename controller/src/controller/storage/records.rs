@@ -3,7 +3,7 @@
 use super::orders::{Orders, Times};
 use crate::MAX_WAITING;
 use crate::aim::Aim;
-use crate::board::{AS_QUOTED, NEVER_OPEN};
+use crate::board::{AS_QUOTED, NEVER_OPEN, Seen};
 use crate::controller::Controller;
 use crate::math::Bound;
 use crate::policy::Policy;
@@ -135,7 +135,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             range: market.prices.whole_range(queue),
             last_open,
             was_shut,
-            was_foreign: self.board.was_foreign.at(queue),
+            was_foreign: self.board.seen.at(queue) == Seen::Foreign,
             id: market.ids.at(queue),
             returned: self.board.returned.at(queue),
             posted: self.board.posted.at(queue),
@@ -177,8 +177,8 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             *own = factors;
         }
         self.board.last_open.put(queue, last_open);
-        self.board.was_shut.put(queue, record.was_shut);
-        self.board.was_foreign.put(queue, record.was_foreign);
+        let seen = if record.was_foreign { Seen::Foreign } else { Seen::Quote };
+        self.board.seen.put(queue, if record.was_shut { Seen::Shut } else { seen });
         self.board.returned.put(queue, record.returned);
         self.board.posted.put(queue, record.posted);
         self.board.pickups.put(queue, record.pickup);

@@ -19,6 +19,7 @@ use crate::policy::{Conduct, Hearer, Policy, Slot};
 use crate::status::{LinkStatus, Phase, QueueStatus, Status};
 use crate::{ArrivalKind, Claim, Control, Error, Explanation, Market, Trips};
 use crate::{
+    board::Seen,
     math::{self, Bound},
     snapshot::part::Part,
     table::Table,
@@ -216,7 +217,7 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
                 servers_toss.as_ref().filter(|_| queue >= market.customers()).unwrap_or(&toss);
             let shown = if posted[queue] > 0.0 {
                 Shown::Chosen(posted[queue])
-            } else if ended.board.was_foreign[queue] {
+            } else if ended.board.seen[queue] == Seen::Foreign {
                 Shown::Foreign(market.prices.any_openness(queue, ended.board.prices[queue]))
             } else {
                 Shown::Nothing
