@@ -90,7 +90,9 @@ fn each_part_of_an_explanation_answers_to_its_own_cause() {
     (0..30).for_each(|_| pricing.observe(&[10, 10], &[0, 0]).unwrap());
     let [rider, driver] = [Customer(0), Server(0)].map(|queue| pricing.explain(queue).unwrap());
     assert_near(rider.today.into(), 18.0, 1e-6);
-    assert!(rider.margin >= 2.0 && driver.margin <= -2.0 && rider.rails < 0.0, "{rider:?}");
+    // Pay is a third of the two prices, and so gives a third of the 4 that are wanted.
+    assert_near(driver.margin.into(), -4.0 / 3.0, 0.01);
+    assert!(rider.margin >= 8.0 / 3.0 && rider.rails < 0.0, "{rider:?}");
     assert!(
         driver.step != 0.0 && [rider.backlog, rider.step, driver.rails, driver.range] == [0.0; 4]
     );

@@ -78,11 +78,11 @@ fn an_event_that_was_expected_is_not_learned_as_usual() {
     let after_three_nights = |is_told: bool| {
         let mut city = trained(spec());
         for _ in 0..3 {
-            city.play(21 * HOUR);
-            is_told.then(|| city.controller.expect(Customer(0), 5.0, HOUR, HOUR).unwrap());
+            city.play(20 * HOUR);
+            is_told.then(|| city.controller.expect(Customer(0), 5.0, HOUR, 2 * HOUR).unwrap());
             city.play(HOUR);
             city.zones[0].requests *= 5.0;
-            city.play(HOUR);
+            city.play(2 * HOUR);
             city.zones[0].requests /= 5.0;
             city.play(HOUR);
         }
@@ -93,5 +93,5 @@ fn an_event_that_was_expected_is_not_learned_as_usual() {
         &[&after_three_nights(true)[21..23], &day[9..10]].concat(),
         &[&day[21..23], &day[9..10]].concat(),
     );
-    assert!(after_three_nights(false)[22] > day[22] + 0.05 * PAY);
+    assert!(after_three_nights(false)[21] > day[21] + 0.05 * PAY);
 }

@@ -50,6 +50,13 @@ pub(crate) fn rough_sqrt(x: f32) -> f32 {
     }
 }
 
+/// Nearly the logarithm of their ratio, and never beyond 4 either way.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
+pub(crate) fn log_ratio(over: f32, under: f32) -> f32 {
+    4.0 * (over - under) / (over + under + 2.0 * rough_sqrt(over * under))
+}
+
 /// To within 0.2%, or 4% with `micromath`, for a positive `x`. `libm`'s own works in `f64`.
 #[cfg_attr(target_os = "none", inline(never))]
 pub(crate) fn rough_cbrt(x: f32) -> f32 {

@@ -199,7 +199,6 @@ impl<T: Part, const N: usize> Part for [T; N] {
         self.iter().for_each(|item| item.write(wire));
     }
 
-    #[inline(never)]
     fn read(&mut self, wire: &mut Reader<'_>, range: &[f32; 2]) {
         self.iter_mut().for_each(|item| item.read(wire, range));
     }

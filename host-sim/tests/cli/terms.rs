@@ -63,10 +63,15 @@ fn it_gains_where_todays_prices_are_far_from_balance() {
 
 /// `Profit`, which plans on learned curves, is the yardstick. Each margin is about the one that it keeps.
 #[test]
-fn it_finds_prices_where_none_are_given_and_keeps_a_thin_markets_queues_short() {
-    for (market, margin, least) in
-        [("idle-link", 3.2, 0.8), ("city", 10.0, 0.95), ("--random 215", 25.0, 0.6)]
-    {
+fn a_margin_earns_nearly_as_much_as_a_plan_where_nobody_remembers() {
+    let without_start_prices = [
+        ("idle-link", 3.2, 0.95),
+        ("curved", 11.35, 0.96),
+        ("city", 10.0, 0.95),
+        ("--random 215", 25.0, 0.6),
+    ];
+    let patient = [("bursts", 12.39, 0.97), ("slow-drivers", 13.12, 0.98), ("late", 12.57, 0.98)];
+    for (market, margin, least) in without_start_prices.into_iter().chain(patient) {
         let market = host_sim(&format!("markets {market}")).stdout;
         let [held, free] = [margin.to_string(), "free".into()].map(|margin| {
             let flags = format!("--policy adaptive --runs 2 --horizon 50000 --margin {margin}");
@@ -74,6 +79,16 @@ fn it_finds_prices_where_none_are_given_and_keeps_a_thin_markets_queues_short() 
         });
         assert!(held > least * free, "{held} beside {free}");
     }
+}
+
+#[test]
+fn under_a_commission_fares_dip_only_where_idle_drivers_are_dear() {
+    let loyal = host_sim("markets loyal").stdout;
+    let flags = "--commission 0.3889 --policy adaptive,fixed --runs 4";
+    assert!(over_fixed(&run(loyal.clone(), flags)) > 1.195);
+    let inelastic = loyal.replace("elasticity = 1.2", "elasticity = 0.4");
+    let json = run(inelastic, &format!("{flags} --holding-cost 0.02"));
+    assert!(mean(&json, "adaptive", "money") > mean(&json, "fixed", "money"));
 }
 
 #[test]

@@ -11,7 +11,7 @@ fn quiet_zones_have_calm_prices_near_todays_from_the_first_day() {
     let market = Command::new("python3").args([script, "300"]).output().unwrap().stdout;
     let folder = Folder::with_market(String::from_utf8(market).unwrap());
     let json = folder
-        .host_sim("run @market.toml --policy adaptive,fixed --horizon 1d --runs 2 --json")
+        .host_sim("run @market.toml --policy adaptive,fixed --horizon 1d --runs 4 --json")
         .json();
     assert!(mean(&json, "adaptive", "money") > mean(&json, "fixed", "money"));
     let riders = &json["results"][0]["queues"].as_array().unwrap()[..300];

@@ -31,7 +31,6 @@ impl<'a> Contents<'a> {
         self.head.queues as usize
     }
 
-    #[inline(never)]
     pub(super) fn queue(&self, place: usize, own: &QueueRecord) -> Result<QueueRecord, Error> {
         let record = match self.opened.version() {
             VERSION => record(self.opened.fields, 1 + place),

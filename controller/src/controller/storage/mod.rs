@@ -127,7 +127,6 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.refresh();
     }
 
-    #[inline(never)]
     fn fingerprints(&self) -> Result<[u32; 2], Error> {
         if self.market.queue_count() == 0 {
             return Err(Error::EmptyMarket);

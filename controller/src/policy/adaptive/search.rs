@@ -143,7 +143,7 @@ impl Search {
     fn learn(&mut self, range: &Range, second: Mean) {
         let (first, centre) = (self.first, range.hold(self.centre).at_least(TINY));
         let rise = ((second.value - first.value) / centre).within(-1.0, 1.0);
-        let error = math::ln(first.count + TINY) - math::ln(second.count + TINY) - self.fall * rise;
+        let error = math::log_ratio(first.count + TINY, second.count + TINY) - self.fall * rise;
         let noise = self.noise + 2.0 / (self.trade.count + 1.0);
         let spread = noise + rise * rise * self.variance;
         let wildest = WILDEST * math::rough_sqrt(spread);

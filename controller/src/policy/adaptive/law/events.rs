@@ -1,8 +1,7 @@
 //! Prices for the events that are expected, and keeps them out of what is learned as usual.
 
-use super::shortage::{pool, shortage};
-use super::{Law, View};
-use crate::{Slot, calendar::AFTERMATH, market::LEAST_RATE, table::Table};
+use super::{Law, View, shortage::pool};
+use crate::{Slot, calendar::AFTERMATH, market::LEAST_RATE, math::log_ratio, table::Table};
 
 /// The share of a fare and of pay by which a unit of foreseen shortage moves each. More gains more from
 /// a true warning, and loses more by a false one.
@@ -26,7 +25,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             pool(market, counts, |queue, [requests, usual_requests, servers, usual_servers]| {
                 if market.side(queue) == side {
                     events[queue] =
-                        GAINS[side] * shortage(requests / usual_requests, servers / usual_servers);
+                        GAINS[side] * log_ratio(requests / usual_requests, servers / usual_servers);
                 }
             });
         }

@@ -5,7 +5,10 @@
 
 mod day;
 mod events;
+mod finding;
+mod gap;
 mod margin;
+mod means;
 mod shortage;
 mod terms;
 
@@ -20,9 +23,6 @@ pub(super) use terms::{Terms, dither_share};
 
 /// The slots over which a level is averaged, at first and in the end. Fewer is quicker, and noisier.
 const LEVEL_SLOTS: [f32; 2] = [1000.0, 4000.0];
-/// In units: how far a shortage of 1 moves a price that nobody chose, in as many slots. That pace
-/// dies away, since linked queues are never all in balance, and their prices would drift apart for ever.
-const FINDING: f32 = 0.3;
 /// A queue overflows when its wait would cost a whole price, or last this many slots, and it has this
 /// many parties more. At twice that length its price is at the far end.
 pub(super) const OVERFLOW: (f32, u32) = (1000.0, 100);
@@ -52,18 +52,10 @@ pub(super) struct Law<const Q: usize, const L: usize> {
 }
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
-    /// A price that nothing else suggests begins where its learner knows the curve best. Before any
-    /// arrival, that is halfway between its closing price and the middle of its partners' ranges.
     pub(super) fn new(market: &Market<Q, L>, learners: &[Learner; Q]) -> Self {
         let mut law = Self { margin: Part::BLANK, lines: Part::BLANK, terms: Terms::default() };
         for queue in market.queues() {
-            let (learner, degree) = (&learners[queue], f32::from(market.graph.degree(queue)));
-            let middles = market.graph.around(queue, |partner| market.price(partner, 0.5));
-            let known = match learner.traffic.seen_rate > 0.0 {
-                true => market.price(queue, learner.response().centre),
-                false => 0.5 * (market.price(queue, 0.0) + middles / degree),
-            };
-            law.lines[queue].today = market.likely_price(queue).unwrap_or(known);
+            law.lines[queue].today = Self::first_price(market, queue, &learners[queue]);
         }
         law
     }
@@ -118,23 +110,22 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         chance: Option<f32>,
     ) {
         let age = LEVEL_SLOTS[0] + self.margin.own_slots;
-        let memory = age.at_most(LEVEL_SLOTS[1]);
-        let (Slot { market, number, .. }, weight) = (*view.slot, slots as f32 / memory);
-        let finding = FINDING * slots as f32 * memory / (age * age);
+        let Slot { market, number, .. } = *view.slot;
+        let weight = slots as f32 / age.at_most(LEVEL_SLOTS[1]);
         let kept = self.margin.kept(self.terms.wanted, self.terms.fare);
         let block = stretch(market, number.saturating_sub(slots.into()), slots);
         let unusual = self.unusual(view.slot, shown);
+        let mut shortages = [None; Q];
         for queue in market.queues() {
             let line = &mut self.lines[queue];
             let shortage = (core::mem::take(&mut line.sum) / slots as f32).within(-8.0, 8.0);
             if let Some(chance) = chance.filter(|_| view.has_priced(queue) && !unusual[queue]) {
-                if market.start(queue).is_none() {
-                    line.today += finding * market.unit(queue, line.today) * shortage;
-                }
+                shortages[queue] = Some(shortage);
                 line.level = kept * (line.level + weight * (shortage - line.level));
                 let lesson = [shortage - line.level, chance];
                 block.inspect(|&block| self.learn_day(market, queue, block, lesson));
             }
         }
+        self.find_prices(view, &shortages, slots as f32 / age);
     }
 }

@@ -3,7 +3,7 @@
 use core::array::from_fn;
 
 use super::{Learner, Terms, terms::SMOOTHING_TRIPS};
-use crate::math::{self, Bound};
+use crate::math::{Bound, log_ratio};
 use crate::{Market, Slot, table::Table};
 
 /// The idle servers to keep for each who is on the way to a pickup, so that pickups stay short.
@@ -40,12 +40,6 @@ pub(super) fn pool<const Q: usize, const L: usize>(
     }
 }
 
-/// Nearly the logarithm of their ratio, and never beyond 4 either way.
-#[inline(always)]
-pub(super) fn shortage(wanted: f32, idle: f32) -> f32 {
-    4.0 * (wanted - idle) / (wanted + idle + 2.0 * math::rough_sqrt(wanted * idle))
-}
-
 impl Terms {
     /// Gives `hear` each queue, the share of its old shortage to forget, and its shortage past the best.
     #[inline]
@@ -69,7 +63,7 @@ impl Terms {
             // A quiet corner of a busy city needs as many trips as a quiet market does.
             let smoothing =
                 side.smoothing.at_most((requests + self.haste) * (1.0 / SMOOTHING_TRIPS));
-            hear(queue, smoothing, shortage(wanted + cushion, idle + cushion) - self.best);
+            hear(queue, smoothing, log_ratio(wanted + cushion, idle + cushion) - self.best);
         });
     }
 }

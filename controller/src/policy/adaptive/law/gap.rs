@@ -1,0 +1,78 @@
+//! Shares out between fares and pay what the aim asks of today's prices: equation (4).
+
+use super::{Margin, means::Means};
+use crate::math::Bound;
+use crate::policy::adaptive::{books::Books, search::Range};
+use crate::{Aim, Market};
+
+/// The customers' elasticity, less its error, at which a lower fare begins to pay under a commission,
+/// and by how much more it pays in full.
+pub(super) const ELASTIC: (f32, f32) = (0.75, 0.45);
+
+/// A fare's change counts by what it adds to the margin, less what it adds to the aim.
+pub(super) struct Gap {
+    /// The margin to hold at today's fares, how far it is above today's, and the part of that out of reach.
+    pub(super) aimed: f32,
+    pub(super) wanted: f32,
+    pub(super) excess: f32,
+    /// Under a commission, how surely a lower fare pays, from 0 to 1.
+    pub(super) elastic: Option<f32>,
+    /// For each side: its unit, what holds the margin, and how far it can then fall and rise for good.
+    pub(super) units: [f32; 2],
+    pub(super) spreads: [f32; 2],
+    pub(super) rooms: [[f32; 2]; 2],
+    /// How far fares could fall, if customers were elastic.
+    pub(super) deepest: f32,
+}
+
+impl Gap {
+    #[inline(always)]
+    pub(super) fn of<const Q: usize, const L: usize>(
+        market: &Market<Q, L>,
+        [riders, servers]: &[Means; 2],
+        books: &Books,
+        margin: &Margin,
+    ) -> Self {
+        let (mut kept, mut elastic) = (1.0, None);
+        let aimed = match market.aim {
+            Aim::Margin(margin) => margin,
+            Aim::Commission(share) | Aim::FixedCommission(share) => {
+                elastic = Some(((riders.elasticity - ELASTIC.0) / ELASTIC.1).within(0.0, 1.0));
+                kept -= share;
+                share * riders.today
+            }
+            _ => Range::of(market).map_or(0.0, |range| {
+                books.search.margin(&range, riders.today.abs() + servers.today.abs())
+            }),
+        };
+        let wanted = match market.aim {
+            Aim::FixedCommission(_) => 0.0,
+            _ => aimed + books.error - (riders.today - servers.today),
+        };
+        let ([deepest, rise], pay) = (riders.room.map(|room| kept * room), servers.room);
+        let (gap, fall) =
+            (wanted.within(deepest - pay[1], rise - pay[0]), elastic.unwrap_or(1.0) * deepest);
+        // Both prices move by the same share of themselves, unless a range stops one.
+        let share = gap * servers.unit / (riders.unit + servers.unit);
+        let cut = |total: f32| share.within(total - rise, total - fall).within(-pay[1], -pay[0]);
+        let (total, at_rest) = (gap + margin.offset(wanted, riders.unit), cut(gap));
+        Self {
+            aimed,
+            wanted,
+            excess: wanted - gap,
+            elastic,
+            units: [kept * riders.unit, servers.unit],
+            spreads: [total - cut(total), -cut(total)],
+            rooms: [[fall, rise].map(|end| end - (gap - at_rest)), pay.map(|end| end + at_rest)],
+            deepest: deepest - (gap - at_rest),
+        }
+    }
+
+    /// The part of a `usual` move of fares, in units, that may not last. Pay cannot follow it, so the
+    /// offset would only take it back, or else customers are not elastic enough for it.
+    pub(super) fn needless(&self, usual: f32) -> f32 {
+        let [fares, pay] = self.rooms;
+        let usual = (usual * self.units[0]).within(self.deepest, fares[1]);
+        (usual - usual.within(pay[0].at_least(fares[0]).at_most(0.0), pay[1])) / self.units[0]
+    }
+}
