@@ -232,7 +232,6 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
         self.graph.draw_turns(self.customers(), self.queue_count(), draw);
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn start(&self, queue: usize) -> Option<f32> {
         Some(self.start.at(queue)).filter(|&openness| openness >= 0.0)
     }
@@ -240,7 +239,6 @@ impl<const Q: usize, const L: usize> Market<Q, L> {
     /// The money of which a change from `today`'s price is a share. That is the price itself, unless
     /// it is counted from so far away that it says nothing of the range. Prices that nobody chose all
     /// move by the same money, so that the least valuable queues are the first to close.
-    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn unit(&self, queue: usize, today: f32) -> f32 {
         let width = self.prices.width(queue);
         let unit = self.start(queue).map_or(0.5 * self.mean_width, |_| today.abs());

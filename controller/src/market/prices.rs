@@ -56,7 +56,6 @@ impl<const Q: usize> Prices<Q> {
     }
 
     /// The range that the market was described with. A narrowed end may be off by rounding.
-    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn whole_range(&self, queue: usize) -> [f32; 2] {
         let ends = [self.closing.at(queue), self.price(queue, 1.0)];
         ends.iter()

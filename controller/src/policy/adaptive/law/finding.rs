@@ -8,7 +8,7 @@ use crate::math::Bound;
 const PACE: f32 = 0.8;
 /// The shortage that moves it as much as a marginal that is one unit from its side's. Linked queues
 /// are never all in balance, so their prices would otherwise drift apart.
-const PULL: f32 = 0.17;
+const PULL: f32 = 0.15;
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
     /// A price that nothing else suggests begins where its learner knows the curve best. Before any

@@ -10,7 +10,7 @@ use crate::{Market, market::LEAST_RATE};
 const GAIN: f32 = 0.33;
 /// What pay adds for the shortage that servers will meet once they have come: as the level has it,
 /// as the day has it, and where there is no day, as the present has it.
-const FORESIGHT: [f32; 3] = [0.45, 0.7, 0.25];
+const FORESIGHT: [f32; 3] = [0.38, 0.7, 0.25];
 /// What both prices add for the level where nobody gives up, since only a price then ends a shortage.
 const PERSISTENCE: f32 = 0.6;
 /// About the slots for which a chance shortage lasts. A price that is held longer goes by the usual.
@@ -24,15 +24,17 @@ const HASTE: f32 = 60.0;
 /// and the slots that do anywhere. More gives calmer prices, and longer queues.
 const CUSHION: [f32; 3] = [0.7, 0.02, 0.14];
 /// How much a chance of giving up counts there, beside a holding cost that is that share of the margin.
-const GIVING_UP: f32 = 5.0;
+const GIVING_UP: f32 = 3.0;
 /// At this many trips a slot only half of those parties count for nothing, since each waits so long.
-const THIN_TRIPS: f32 = 0.45;
+const THIN_TRIPS: f32 = 0.25;
 /// The most of the margin that the waiting of servers in reserve may cost.
 const RESERVE_COST: f32 = 0.11;
-/// How far the best shortage leans to the side that is cheaper to keep waiting. It leans as far to
-/// waiting customers where trips are few and prices cannot fall, since noise then only raises them.
+/// How far the best shortage leans to the side that is cheaper to keep waiting.
 const LEAN: f32 = 0.2;
-/// It leans this far under a commission: to idle servers if customers are inelastic, and else away.
+/// It leans this far to waiting customers where pay cannot fall, since noise then only raises prices,
+/// and half as far at this many trips a slot.
+const FLOORED: (f32, f32) = (0.3, 3.0);
+/// Under a commission it leans this far instead: to idle servers if customers are inelastic, and else away.
 const COMMISSION_LEAN: f32 = 0.5;
 /// Past this holding cost over the margin, a passing fall in their fares pays all the same, by the
 /// waiting that it saves. That takes many trips, or it would only answer noise.
@@ -130,7 +132,8 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let cost = math::rough_cbrt(both / bursts);
         let haste = LEAST_RATE + HASTE * (waiting - riders.giving_up).at_least(0.0);
         let persistence = PERSISTENCE * (waiting / costs[0]) * (waiting / costs[1]);
-        let zero = gap.needless((GAIN + persistence) * riders.level) / (GAIN + persistence);
+        let dips = ((waiting / DEAR - 1.0) * trips / SMOOTHING_TRIPS).within(0.0, 1.0);
+        let zero = gap.needless((GAIN + persistence) * riders.level, dips) / (GAIN + persistence);
         // Where trips are few and servers always idle, a lesser surplus is still no shortage.
         let surplus = SURPLUS_TRIPS * zero / (books.counted[0].count / MEMORY_SLOTS + haste);
 
@@ -155,15 +158,17 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             };
         }
         let elastic = gap.elastic.unwrap_or(1.0);
-        let dips = (waiting / DEAR - 1.0).at_least(0.0) * trips / SMOOTHING_TRIPS;
 
-        // Late servers make the cushion large, and so a lean would keep many waiting.
-        let lean = gap.elastic.map_or(0.0, |elastic| {
-            COMMISSION_LEAN * (2.0 * elastic - 1.0) / (1.0 + servers.lag * servers.lag)
-        });
-        let thin = SMOOTHING_TRIPS / (trips + SMOOTHING_TRIPS);
-        let floored =
-            thin * (LEAN + (riders.room[0] + servers.room[0]) / riders.unit).within(0.0, LEAN);
+        let lean = match gap.elastic {
+            // Late servers make the cushion large, and so a lean would keep many waiting.
+            Some(elastic) => {
+                COMMISSION_LEAN * (2.0 * elastic - 1.0) / (1.0 + servers.lag * servers.lag)
+            }
+            None => {
+                (FLOORED.0 + servers.room[0] / servers.unit).within(0.0, FLOORED.0)
+                    / (1.0 + trips / FLOORED.1)
+            }
+        };
         self.terms = Terms {
             sides,
             zero,
@@ -173,7 +178,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 1.0 - 1.0 / known.trips[1],
                 servers.delay + (1.0 / costs[1]).at_most(LONGEST_LEAD),
             ],
-            best: lean + floored + LEAN * math::log_ratio(costs[1], costs[0]),
+            best: lean + LEAN * math::log_ratio(costs[1], costs[0]),
             reserve: RESERVE_COST / costs[1],
             cushion: CUSHION[0] / cost * trips / (trips + THIN_TRIPS),
             haste,
