@@ -92,6 +92,14 @@ fn under_a_commission_fares_dip_only_where_idle_drivers_are_dear() {
 }
 
 #[test]
+fn patient_servers_do_not_pile_up_while_customers_stay_away() {
+    let market = host_sim("markets single-link").stdout
+        + "[[phases]]\nfrom = 40000\nfactors = { c1 = 0.02 }\n";
+    let json = run(market, "--policy adaptive --runs 16 --horizon 60000 --margin 0.97");
+    assert!(json["results"][0]["avg_queue"]["worst"].as_f64().unwrap() < 10.0, "{json}");
+}
+
+#[test]
 fn prices_that_were_found_do_not_drift_over_the_years() {
     let [early, late] = [40_000, 400_000].map(|slots| {
         let flags = format!("--policy adaptive --runs 2 --horizon {slots} --margin 3.2");

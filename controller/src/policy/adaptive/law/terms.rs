@@ -134,8 +134,10 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let persistence = PERSISTENCE * (waiting / costs[0]) * (waiting / costs[1]);
         let dips = ((waiting / DEAR - 1.0) * trips / SMOOTHING_TRIPS).within(0.0, 1.0);
         let zero = gap.needless((GAIN + persistence) * riders.level, dips) / (GAIN + persistence);
-        // Where trips are few and servers always idle, a lesser surplus is still no shortage.
-        let surplus = SURPLUS_TRIPS * zero / (books.counted[0].count / MEMORY_SLOTS + haste);
+        // Where trips are few and servers always idle, a lesser surplus is still no shortage. But
+        // servers who never give up would pile up, if pay ceased to answer.
+        let surplus = SURPLUS_TRIPS * zero * (lost[1] / waiting).at_most(1.0)
+            / (books.counted[0].count / MEMORY_SLOTS + haste);
 
         let (lasting, trust) = (lasting(market.hold), self.margin.trust());
         let overdraft = OVERDRAFT * riders.unit * trust * trust * trust;
