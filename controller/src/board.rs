@@ -97,7 +97,7 @@ impl<const Q: usize> Board<Q> {
         rate: &dyn Fn(usize) -> f32,
     ) {
         for queue in market.lanes() {
-            let offered = self.openness[queue].within(0.0, 1.0);
+            let offered = self.openness[queue].within_inline(0.0, 1.0);
             self.openness[queue] = if waiting[queue] < market.caps[queue] { offered } else { 0.0 };
             self.prices[queue] = market.prices.price(queue, self.openness[queue]);
         }

@@ -70,12 +70,23 @@ pub(crate) fn rough_cbrt(x: f32) -> f32 {
 }
 
 /// To within 6.2%, for an `x` of at most 0. Under -60 it stays at its value there.
-#[cfg_attr(target_os = "none", inline(never))]
-#[cfg_attr(not(target_os = "none"), inline(always))]
-pub(crate) fn rough_exp(x: f32) -> f32 {
+#[inline(always)]
+fn rough_exp(x: f32) -> f32 {
     // An exponent's bits are the whole part of a logarithm, and the fraction's nearly the rest.
     const DOUBLINGS: f32 = core::f32::consts::LOG2_E * (1 << 23) as f32;
     f32::from_bits(1.0f32.to_bits().wrapping_add_signed((x.at_least(-60.0) * DOUBLINGS) as i32))
+}
+
+/// The mean of some `values`, given each one's log likelihood less the best's.
+#[cfg_attr(target_os = "none", inline(never))]
+#[cfg_attr(not(target_os = "none"), inline(always))]
+pub(crate) fn mean_by_likelihood(values: &[f32], scores: &[f32]) -> f32 {
+    let (mut sum, mut total) = (0.0, 0.0);
+    for (value, &score) in values.iter().zip(scores) {
+        let weight = rough_exp(score);
+        (sum, total) = (sum + weight * value, total + weight);
+    }
+    sum / total
 }
 
 /// Exactly what rounding takes from `a * b`, by Dekker's splitting of each into two short halves.
@@ -131,6 +142,17 @@ pub(crate) trait Bound: Copy {
     #[cfg_attr(target_os = "none", inline(never))]
     #[cfg_attr(not(target_os = "none"), inline)]
     fn within(self, low: Self, high: Self) -> Self {
+        self.within_inline(low, high)
+    }
+
+    #[inline(always)]
+    fn inside(self, [low, high]: [Self; 2]) -> Self {
+        self.within(low, high)
+    }
+
+    /// For the few uses that every queue meets in every slot, where a chip's call would cost more.
+    #[inline(always)]
+    fn within_inline(self, low: Self, high: Self) -> Self {
         self.at_least(low).at_most(high)
     }
 }

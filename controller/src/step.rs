@@ -36,7 +36,8 @@ impl Fraction {
 impl Step {
     #[inline(always)]
     pub(crate) fn is_set(self) -> bool {
-        self.0 > 0.0
+        // Bits compare faster than floats.
+        self.0.to_bits() != 0
     }
 
     /// The shortest decimal that rounds to the size, or else the size as it is.
@@ -61,7 +62,7 @@ impl Step {
     /// The price in a range that is nearest to `price`, and is on a step if the range has any.
     #[inline(never)]
     pub(crate) fn nearest(self, price: f32, [lowest, highest]: [f32; 2]) -> f32 {
-        let mut nearest = price.within(lowest, highest);
+        let mut nearest = price.within_inline(lowest, highest);
         if self.is_set() {
             let (count, fraction) = (self.count(nearest), self.fraction());
             nearest = fraction.times(count);

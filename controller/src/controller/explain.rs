@@ -61,7 +61,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
             let railed = railed.unwrap_or(market.price(queue, 0.0));
             let [lowest, highest] = market.payable_fares(queue).unwrap_or([railed; 2]);
             let whole = market.prices.whole_range(queue);
-            let payable = railed.within(lowest, highest).within(whole[0], whole[1]);
+            let payable = railed.within(lowest, highest).inside(whole);
             let limited = market.prices.in_range(queue, payable);
             (parts.rails, parts.range) = (railed - offered, parts.range + (payable - railed));
             (parts.limit, parts.step) = (limited - payable, quote - limited);

@@ -89,9 +89,8 @@ impl<const Q: usize> Prices<Q> {
         self.closing.at(queue) + self.span.at(queue) * openness
     }
 
-    #[inline(never)]
     pub(crate) fn openness(&self, queue: usize, price: f32) -> f32 {
-        self.any_openness(queue, price).within(0.0, 1.0)
+        self.any_openness(queue, price).within_inline(0.0, 1.0)
     }
 
     /// For a price that may lie outside the range.
@@ -100,11 +99,10 @@ impl<const Q: usize> Prices<Q> {
         (price - self.closing.at(queue)) / self.span.at(queue)
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline(always)]
     pub(crate) fn in_range(&self, queue: usize, price: f32) -> f32 {
         let [lowest, highest] = self.range(queue);
-        price.within(lowest, highest)
+        price.within_inline(lowest, highest)
     }
 
     /// What comes of an operator's pinning this price. The closing price closes the queue, unless
@@ -127,8 +125,9 @@ impl<const Q: usize> Prices<Q> {
     /// The nearest price that an open queue can show. Rounding to the step never closes it.
     pub(crate) fn open_price(&self, queue: usize, wanted: f32) -> f32 {
         let (price, step) = (self.on_step(queue, wanted), self.step.at(queue));
-        let is_closing = (price - self.closing.at(queue)).abs() <= 2.0 * f32::EPSILON * price.abs();
-        if step.is_set() && is_closing && !self.always_open.at(queue) {
+        let is_closing =
+            || (price - self.closing.at(queue)).abs() <= 2.0 * f32::EPSILON * price.abs();
+        if step.is_set() && !self.always_open.at(queue) && is_closing() {
             return self.on_step(queue, price + step.0.copysign(self.span.at(queue)));
         }
         price
@@ -142,7 +141,6 @@ impl<const Q: usize> Prices<Q> {
         self.openness(queue, self.open_price(queue, self.price(queue, openness)))
     }
 
-    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn on_step(&self, queue: usize, price: f32) -> f32 {
         self.step.at(queue).nearest(price, self.range(queue))
     }
@@ -154,7 +152,7 @@ impl<const Q: usize> Prices<Q> {
             return wanted;
         }
         if !step.is_set() {
-            let price = wanted.within(last - change, last + change);
+            let price = wanted.within_inline(last - change, last + change);
             // The sum may have rounded outward.
             return match price - last {
                 rise if rise >= change => price.next_down(),
@@ -177,6 +175,6 @@ impl<const Q: usize> Prices<Q> {
                 self.in_range(queue, last + change),
             )
         };
-        wanted.within(fraction.times(first), fraction.times(end))
+        wanted.within_inline(fraction.times(first), fraction.times(end))
     }
 }

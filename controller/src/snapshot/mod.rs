@@ -96,7 +96,6 @@ fn crc(bytes: &[u8]) -> u32 {
 /// Calls its argument with each of some words.
 type Words<'a> = &'a dyn Fn(&mut dyn FnMut(u32));
 
-#[inline(never)]
 pub(crate) fn fingerprint(words: Words<'_>) -> u32 {
     let mut digest = CRC_32.digest();
     words(&mut |word| digest.update(&word.to_le_bytes()));

@@ -241,7 +241,6 @@ pub(crate) trait Put: Field {
 
 pub(crate) trait Take: Field {
     /// Returns the stored value, whether or not this pass keeps it.
-    #[inline(never)]
     fn pass(&mut self, wire: &mut Reader<'_>, rule: Self::Rule) -> Self {
         let stored = Self::read(wire).filter(|value| value.obeys(rule));
         wire.is_sound &= stored.is_some();

@@ -68,7 +68,6 @@ impl<P: Persist<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         self.policy.reseed(seed);
     }
 
-    #[inline(never)]
     fn load(&mut self, snapshot: &[u8], settings: Settings) -> Result<(), Error> {
         let ([policy, market], own) = (self.fingerprints()?, self.head());
         let opened = snapshot::open(snapshot, policy)?;

@@ -170,7 +170,7 @@ impl<P: Policy<Q, L>, const Q: usize, const L: usize> Controller<P, Q, L> {
         };
         let end = |end: usize| match narrowed[end] == record.range[end] {
             true => own[end],
-            false => narrowed[end].within(own[0], own[1]),
+            false => narrowed[end].inside(own),
         };
         market.prices.ranges.put(queue, [end(0), end(1)]);
         if let Some(own) = market.calendar.factors.get_mut(queue) {

@@ -84,7 +84,7 @@ impl Search {
         if self.centre == 0.0 {
             return range.hold(prices / ELASTICITY - range.match_value);
         }
-        let swing = (SWING * math::rough_sqrt(self.variance)).within(SWINGS[0], SWINGS[1]);
+        let swing = (SWING * math::rough_sqrt(self.variance)).inside(SWINGS);
         (range.hold(self.centre) * (1.0 + self.side * swing)).within(range.lowest, range.highest)
     }
 
@@ -135,7 +135,7 @@ impl Search {
     /// Takes `centre` for the best margin, until the trials say otherwise.
     fn begin(&mut self, range: &Range, centre: f32) {
         let fall = centre / (centre + range.match_value).at_least(TINY + centre / FALLS[1]);
-        (self.centre, self.fall) = (centre, fall.within(FALLS[0], FALLS[1]));
+        (self.centre, self.fall) = (centre, fall.inside(FALLS));
         (self.variance, self.noise) = (FALL_PRIOR, NOISE_PRIOR);
     }
 
@@ -150,13 +150,13 @@ impl Search {
         let (error, weight) = (error.within(-wildest, wildest), self.variance * rise / spread);
         self.noise = (self.noise * (1.0 + NOISE_SMOOTHING * (error * error / spread - 1.0)))
             .at_most(VARIANCES[1]);
-        let fall = (self.fall + weight * error).within(FALLS[0], FALLS[1]);
+        let fall = (self.fall + weight * error).inside(FALLS);
 
         let best = centre / fall - range.match_value;
         self.centre = range.hold(best.within(centre * (1.0 - STRIDE), centre * (1.0 + STRIDE)));
         // The fall is restated for the new centre. It is local, so a step adds to its doubt.
         let step = self.centre / centre - 1.0;
-        self.fall = (fall * (1.0 + step)).within(FALLS[0], FALLS[1]);
+        self.fall = (fall * (1.0 + step)).inside(FALLS);
         let variance = self.variance * (noise / spread) * (1.0 + step) * (1.0 + step);
         self.variance = (variance + FALL_DRIFT + 0.25 * step * step).at_most(VARIANCES[1]);
     }

@@ -50,9 +50,9 @@ impl Belief {
 
     pub(super) fn keep_in_range(&mut self) {
         for variance in &mut self.variances {
-            *variance = variance.within(VARIANCES[0], VARIANCES[1]);
+            *variance = variance.inside(VARIANCES);
         }
-        self.coupling = self.coupling.within(COUPLINGS[0], COUPLINGS[1]);
+        self.coupling = self.coupling.inside(COUPLINGS);
     }
 }
 

@@ -72,11 +72,11 @@ impl Delay {
         echoes: &[f32; ECHOES],
     ) {
         let Sample { answer, arrived, level, .. } = *sample;
-        let surplus = arrived - self.mean * (answer - dither).within(0.0, LARGEST_ANSWER);
+        let surplus = arrived - self.mean * (answer - dither).within_inline(0.0, LARGEST_ANSWER);
         self.mean += MEAN_SMOOTHING * surplus;
         let effect = level * size;
         let most = SURPRISE * (effect + math::rough_sqrt(noise * (level + 1.0)));
-        let surplus = surplus.within(-most, most);
+        let surplus = surplus.within_inline(-most, most);
         let weight = size / (noise + effect * size / MOST_EVIDENCE);
         for (place, echo) in echoes.iter().enumerate() {
             self.products[place] += (surplus * weight) * echo;
@@ -86,10 +86,10 @@ impl Delay {
 
     /// Follows a step of the centre, which raised the level by a `share` that the answers lose.
     pub(super) fn raise(&mut self, share: f32) {
-        self.mean = (self.mean + self.mean * share).within(MEANS[0], MEANS[1]);
+        self.mean = (self.mean + self.mean * share).inside(MEANS);
         if self.slots > 0.0 {
             for ([rest, _], _) in &mut self.pipe {
-                *rest = ((*rest - share) / (1.0 + share)).within(CARRIED[0], CARRIED[1]);
+                *rest = ((*rest - share) / (1.0 + share)).inside(CARRIED);
             }
         }
     }
@@ -100,7 +100,7 @@ impl Delay {
         let kept = 1.0 - fading;
         let mut fits = [0.0; ECHOES];
         for place in 0..ECHOES {
-            self.products[place] = (kept * self.products[place]).within(-LARGEST, LARGEST);
+            self.products[place] = (kept * self.products[place]).within_inline(-LARGEST, LARGEST);
             self.energies[place] = (kept * self.energies[place]).at_most(LARGEST);
             let (product, energy) =
                 (self.products[place] + EFFECT_PRIOR, self.energies[place] + EFFECT_PRIOR);
@@ -109,16 +109,11 @@ impl Delay {
         }
         fits[0] += PROMPT_LEAD;
         let best = fits.into_iter().fold(0.0, f32::at_least);
-        let (mut total, mut feared) = (0.0, 0.0);
-        for (fit, delay) in fits.iter().zip(&DELAYS) {
-            let weight = math::rough_exp(fit - best);
-            (total, feared) = (total + weight, feared + weight * delay);
-        }
-
+        let feared = math::mean_by_likelihood(&DELAYS, &fits.map(|fit| fit - best));
         let found = if fits[0] == best { 0.0 } else { summit(&fits, best) };
         let revision = (found - self.slots).abs() / (REVISION_SLOTS + found + self.slots);
         self.set(found);
-        self.feared = (feared / total).within(found, SLOTS[1]);
+        self.feared = feared.within(found, SLOTS[1]);
         revision
     }
 
@@ -126,7 +121,7 @@ impl Delay {
         if self.slots == 0.0 {
             self.forget_those_on_their_way();
         }
-        self.slots = slots.within(SLOTS[0], SLOTS[1]);
+        self.slots = slots.inside(SLOTS);
     }
 
     /// Takes them all to have answered the centre.

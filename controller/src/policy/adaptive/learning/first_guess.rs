@@ -28,8 +28,7 @@ impl Learner {
         let response = market.start(queue).map_or(line, |centre| {
             let usual =
                 market.price(queue, centre).abs() / (ELASTICITY * market.prices.width(queue));
-            let markup =
-                math::rough_sqrt(centre.at_least(OPENNESS) * usual.within(MARKUPS[0], MARKUPS[1]));
+            let markup = math::rough_sqrt(centre.at_least(OPENNESS) * usual.inside(MARKUPS));
             Response { centre, steepness: 1.0 / markup, bend: BENDS[market.side(queue)] }
         });
         self.begin([RATE, f32::MAX], response, f32::MAX);

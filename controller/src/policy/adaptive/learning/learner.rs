@@ -224,7 +224,7 @@ impl Learner {
 
     /// Restates all for a price range whose ends lie at these opennesses of the present one.
     pub(crate) fn change_range(&mut self, ends: [f32; 2]) {
-        let target = self.response().centre.within(ends[0], ends[1]);
+        let target = self.response().centre.inside(ends);
         for strides_left in (1..=STRIDES_TO_A_RANGE).rev() {
             self.move_centre((target - self.response().centre) / f32::from(strides_left));
         }

@@ -51,8 +51,8 @@ part! {
 
 impl Level {
     pub(crate) fn begin(&mut self, rate: f32, variance: f32, dispersion: f32) {
-        self.rates = [rate.within(RATES[0], RATES[1]); FILTERS];
-        self.variances = [variance.within(VARIANCES[0], VARIANCES[1]); FILTERS];
+        self.rates = [rate.inside(RATES); FILTERS];
+        self.variances = [variance.inside(VARIANCES); FILTERS];
         (self.scores, self.dispersion) = ([0.0; FILTERS], dispersion);
         self.join();
     }
@@ -63,7 +63,6 @@ impl Level {
         self.scores[1..].fill(-LONGEST_LEAD);
     }
 
-    #[inline(never)]
     pub(super) fn variance(&self) -> f32 {
         self.mean(&self.variances)
     }
@@ -107,8 +106,8 @@ impl Level {
             let expected = rate * exposure;
             let rise = (arrived - expected) / (expected + prior);
             let rise = rise.within(LEAST_KEPT - 1.0, RATES[1]);
-            self.rates[filter] = (rate + rate * rise).within(RATES[0], RATES[1]);
-            self.variances[filter] = (1.0 / (prior + arrived)).within(VARIANCES[0], VARIANCES[1]);
+            self.rates[filter] = (rate + rate * rise).inside(RATES);
+            self.variances[filter] = (1.0 / (prior + arrived)).inside(VARIANCES);
             smoothings[filter] = 1.0 - prior / (prior + expected);
         }
         self.learn_dispersion(tally);
@@ -121,7 +120,7 @@ impl Level {
         // More than this is a change of level.
         let seen = tally.squared_errors.at_most(SURPRISE * self.dispersion * (expected + SURPRISE));
         let step = (seen - self.dispersion * expected) / (arrivals + blocks * expected);
-        self.dispersion = (self.dispersion + step).within(DISPERSIONS[0], DISPERSIONS[1]);
+        self.dispersion = (self.dispersion + step).inside(DISPERSIONS);
     }
 
     /// Returns whether the first filter was among them.
@@ -146,7 +145,7 @@ impl Level {
     /// Raises every filter's rate by a share, when the response that it multiplies has changed.
     pub(super) fn raise(&mut self, share: f32) {
         // Late steps are a few last bits each, and rounding 1 + `share` first would bias them.
-        self.rates = self.rates.map(|rate| (rate + rate * share).within(RATES[0], RATES[1]));
+        self.rates.iter_mut().for_each(|rate| *rate = (*rate + *rate * share).inside(RATES));
     }
 
     /// Brings the joint estimate up to date with the filters.
@@ -157,9 +156,7 @@ impl Level {
     /// Of a value for each filter, by their likelihoods.
     #[inline]
     fn mean(&self, values: &[f32; FILTERS]) -> f32 {
-        let weights = self.scores.map(math::rough_exp);
-        let sum: f32 = weights.iter().zip(values).map(|(weight, value)| weight * value).sum();
-        sum / weights.iter().sum::<f32>()
+        math::mean_by_likelihood(values, &self.scores)
     }
 }
 

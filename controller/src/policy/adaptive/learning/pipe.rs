@@ -18,7 +18,7 @@ pub(super) fn pace(delay: f32) -> f32 {
 /// How much of a stage a delay uses.
 #[inline]
 fn share(stage: usize, delay: f32) -> f32 {
-    (delay - stage as f32).within(0.0, 1.0)
+    (delay - stage as f32).within_inline(0.0, 1.0)
 }
 
 /// What comes out in the slot in which `input` goes in.

@@ -30,13 +30,13 @@ impl Response {
     pub(super) fn rise(&self, openness: f32) -> f32 {
         let markups = (openness - self.centre) * self.steepness;
         let rise = markups / (1.0 + 0.5 * (self.bend - 1.0) * markups).at_least(LEAST_DIVISOR);
-        rise.within(LEAST_ANSWER - 1.0, MOST_ANSWER - 1.0)
+        rise.within_inline(LEAST_ANSWER - 1.0, MOST_ANSWER - 1.0)
     }
 
     pub(super) fn keep_in_range(&mut self) {
         self.centre = self.centre.within(0.0, 1.0);
-        self.steepness = self.steepness.within(STEEPNESSES[0], STEEPNESSES[1]);
-        self.bend = self.bend.within(BENDS[0], BENDS[1]);
+        self.steepness = self.steepness.inside(STEEPNESSES);
+        self.bend = self.bend.inside(BENDS);
     }
 }
 

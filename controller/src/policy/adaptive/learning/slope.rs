@@ -184,8 +184,8 @@ impl Slope {
         let information = expected / lesson.noise;
         let doubt = STRENGTH_PACE * self.belief.steepness_variance().at_most(STEEPNESS_PRIOR);
         let smoothing = information * doubt / (1.0 + intended * information * doubt);
-        self.strength = (self.strength + smoothing * (moved - self.strength * intended))
-            .within(STRENGTHS[0], STRENGTHS[1]);
+        self.strength =
+            (self.strength + smoothing * (moved - self.strength * intended)).inside(STRENGTHS);
         self.expect_bend(BEND_PRIOR);
         self.measure([1.0, 0.0], information * self.strength * intended);
         self.absorb(lesson, dither);
@@ -196,12 +196,10 @@ impl Slope {
     pub(super) fn absorb(&mut self, lesson: &Lesson<'_>, dither: f32) {
         let [mean, square] = lesson.means();
         let spread = square + self.absorbed[0] * (self.absorbed[0] - 2.0 * mean);
-        let smoothing =
-            (lesson.fit()[0] / SPREAD_MEMORY).within(SPREAD_SMOOTHINGS[0], SPREAD_SMOOTHINGS[1]);
+        let smoothing = (lesson.fit()[0] / SPREAD_MEMORY).inside(SPREAD_SMOOTHINGS);
         self.spread = (self.spread + smoothing * (spread - self.spread)).within(0.0, DISTANCES[1]);
         for (absorbed, seen) in self.absorbed.iter_mut().zip([mean, 0.5 * square, dither]) {
-            *absorbed = (*absorbed + lesson.smoothing * (seen - *absorbed))
-                .within(DISTANCES[0], DISTANCES[1]);
+            *absorbed = (*absorbed + lesson.smoothing * (seen - *absorbed)).inside(DISTANCES);
         }
     }
 
@@ -262,9 +260,8 @@ impl Slope {
         self.response.steepness -= steepness * (bend * markups / growth);
         self.belief.move_centre(markups, growth);
         let [mean, half_square, _] = &mut self.absorbed;
-        *half_square =
-            (*half_square + distance * (0.5 * distance - *mean)).within(DISTANCES[0], DISTANCES[1]);
-        *mean = (*mean - distance).within(DISTANCES[0], DISTANCES[1]);
+        *half_square = (*half_square + distance * (0.5 * distance - *mean)).inside(DISTANCES);
+        *mean = (*mean - distance).inside(DISTANCES);
         self.keep_in_range();
         rise
     }

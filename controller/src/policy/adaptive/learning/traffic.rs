@@ -48,7 +48,6 @@ part! {
 
 impl Traffic {
     /// The chance that a waiting party gives up in a slot.
-    #[cfg_attr(target_os = "none", inline(never))]
     pub(crate) fn giving_up(&self) -> f32 {
         (self.left / (self.waited + 1.0)).at_most(1.0)
     }
@@ -109,7 +108,7 @@ impl Traffic {
         let is_stalled = unserved > 0 && waiting >= unserved.saturating_add(self.joined);
         self.stalled = if is_stalled { self.stalled.saturating_add(slots) } else { 0 };
         let (joined, slots) = (self.joined as f32, slots as f32);
-        let smoothing = (joined / MEMORY).within(RATE_SMOOTHINGS[0], RATE_SMOOTHINGS[1]);
+        let smoothing = (joined / MEMORY).inside(RATE_SMOOTHINGS);
         self.seen_rate += smoothing * (joined / slots - self.seen_rate);
         let returned = self.returned as f32;
         self.returning = (RETURN_SLOTS * self.returning + returned) / (RETURN_SLOTS + slots);

@@ -92,10 +92,10 @@ impl<const Q: usize, const L: usize> Plan<Q, L> {
     /// Gives each link in turn its best flow.
     fn sweep(&mut self, market: &Market<Q, L>, tangents: &[Tangent; Q]) {
         for (flow, ends) in self.flows.iter_mut().zip(market.links()) {
-            let resistances = ends.map(|queue| tangents.at(queue).resistance());
+            let resistances =
+                [tangents.at(ends[0]).resistance(), tangents.at(ends[1]).resistance()];
             let profit = self.marginals.at(ends[0]) + self.marginals.at(ends[1]);
-            let best =
-                (*flow + profit / (resistances[0] + resistances[1])).within(FLOWS[0], FLOWS[1]);
+            let best = (*flow + profit / (resistances[0] + resistances[1])).inside(FLOWS);
             for (queue, resistance) in ends.into_iter().zip(resistances) {
                 self.marginals.update(queue, |marginal| {
                     (marginal - (best - *flow) * resistance).within(-MAX_MARGINAL, MAX_MARGINAL)

@@ -55,7 +55,7 @@ impl Tangent {
 
     /// What a unit of flow takes off the marginal.
     pub(super) fn resistance(&self) -> f32 {
-        (1.0 / self.give).within(RESISTANCES[0], RESISTANCES[1])
+        (1.0 / self.give).inside(RESISTANCES)
     }
 
     pub(super) fn marginal_at(&self, rate: f32) -> f32 {

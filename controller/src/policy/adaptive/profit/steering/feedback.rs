@@ -82,7 +82,7 @@ impl<const Q: usize, const L: usize> Planner<Q, L> {
         let wanted = self.feedback.planned[queue] + backlog;
         let dither = view.side * view.learners[queue].dither;
         // A price that sat at an end of its range would never learn that it should leave.
-        let open = wanted.within(dither.abs() + LEAST_OPENNESS, 1.0 - dither.abs()) + dither;
+        let open = wanted.within_inline(dither.abs() + LEAST_OPENNESS, 1.0 - dither.abs()) + dither;
         if wanted > self.feedback.closings[queue] { open } else { 0.0 }
     }
 
