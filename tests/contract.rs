@@ -87,10 +87,6 @@ fn no_books_move_a_price_or_raise_an_alarm() {
         });
         assert_eq!(stretch.alarms, []);
         assert_eq!(city.controller.status().margin.unwrap().earned, Some(0.25));
-        assert!(
-            city.controller.queue_status(Server(0)).unwrap().estimate.unwrap().price_elasticity
-                > 0.5
-        );
         stretch.quotes
     };
     let quotes = week(1.0);
@@ -112,4 +108,17 @@ fn a_margin_is_held_at_once_after_weeks_under_it() {
 #[test]
 fn the_papers_policies_refuse_it() {
     assert_eq!(after(0, probabilistic()).controller.set_aim(QUARTER), Err(Error::AimUnsupported));
+}
+
+#[test]
+fn the_servers_elasticity_is_learned_though_pay_follows_the_fare() {
+    let learned = |seed: u64| {
+        let mut city = City::new(Spec { seed, ..City::spec(1) }, &[8.0]);
+        city.controller.set_aim(QUARTER).unwrap();
+        city.play(7 * DAY);
+        city.controller.queue_status(Server(0)).unwrap().estimate.unwrap().price_elasticity
+    };
+    // The truth is 1.2, and one week's estimate errs by about 0.6.
+    let mean = (1..=12).map(learned).sum::<f32>() / 12.0;
+    assert!((0.8..1.8).contains(&mean), "{mean}");
 }

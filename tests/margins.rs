@@ -120,3 +120,34 @@ fn a_bad_aim_or_too_many_returns_changes_nothing() {
     assert_eq!(snapshot(&controller), before);
     assert!(controller.step(&[1, 3]).is_ok() && controller.step(&[0, 0]).is_ok());
 }
+
+#[test]
+fn pay_holds_the_margin_where_a_lasting_shortage_keeps_fares_at_their_cap() {
+    let parties = [(District::RIDERS, 60.0), (District::DRIVERS, 12.0)]
+        .map(|(parties, rate)| Parties { rate, giving_up: 0.1, ..parties });
+    let mut spec = District::spec(1, 1);
+    spec.queues[0].highest = 20.0;
+    let mut district = District::new(spec, &parties);
+    district.controller.set_aim(Aim::Margin(16.0)).unwrap();
+    district.play(4000);
+    assert_near(district.margin(2000).into(), 16.0, 0.02);
+    assert!(!status(&district).is_out_of_reach);
+}
+
+#[test]
+fn prices_are_found_as_soon_after_a_month_with_no_riders() {
+    let profit = |outage: u32| {
+        let (spec, parties) = (District::spec(1, 1), [District::RIDERS, District::DRIVERS]);
+        let mut district = District::new(spec, &parties.map(|it| Parties { giving_up: 0.1, ..it }));
+        let mut unpriced = district.spec.clone();
+        unpriced.queues.iter_mut().for_each(|queue| queue.start_price = None);
+        district.controller = unpriced.build(Adaptive::new());
+        district.controller.set_aim(Aim::Margin(9.0)).unwrap();
+        district.parties[0].rate = 0.0;
+        district.play(outage + 1);
+        district.parties[0].rate = District::RIDERS.rate;
+        district.play(2000);
+        district.play(10_000)
+    };
+    assert_near(profit(40_000).into(), profit(0).into(), 0.05);
+}

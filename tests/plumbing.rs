@@ -168,3 +168,14 @@ fn a_queue_with_no_start_price_leaves_the_others_theirs() {
     assert!((fare / FARE - 1.0).abs() < 0.2 && (pay / PAY - 1.0).abs() < 0.2, "{fare} and {pay}");
     assert_held(&city.play(4 * DAY), 0.02, &[]);
 }
+
+#[test]
+fn pickups_that_are_told_in_seconds_cost_under_a_tenth_of_the_trips() {
+    let trips = |factor: f32| {
+        let told = |_, _, trips: Trips| Some(trips.pickup(factor * trips.pickup));
+        let stretch = warm().play_with(4 * DAY, told);
+        assert_near(stretch.margin(), 1.0, 0.01);
+        stretch.trips
+    };
+    assert_near(trips(60.0), trips(1.0), 0.1);
+}

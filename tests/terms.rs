@@ -34,17 +34,23 @@ fn a_rounded_quote_still_teaches() {
 
 #[test]
 fn a_search_goes_on_beside_a_queue_that_is_pinned_or_closed() {
-    for control in [Control::Pinned(18.0), Control::Closed] {
+    let searched = |control: Control, seed: u64| {
         let parties = [District::RIDERS, District::RIDERS, District::DRIVERS];
         let parties = parties.map(|mut parties| (parties.giving_up = 0.1, parties).1);
-        let mut district = District::new(District::spec(2, 1), &parties);
+        let mut district = District::new(District::spec(2, seed), &parties);
         let search = Aim::BestMargin { lowest: 3.0, highest: 30.0, trial: 720 };
         district.controller.set_aim(search).unwrap();
         district.controller.set_control(Customer(1), control).unwrap();
         district.play(21 * DAY);
-        let margin = district.controller.status().margin.unwrap();
+        district.controller.status().margin.unwrap()
+    };
+    for seed in 1..=6 {
+        // About 10 earns most. With nothing learned, it would stay near the 16 that is in reach.
+        let pinned = searched(Control::Pinned(18.0), seed);
+        assert!((8.0..12.0).contains(&pinned.aimed), "{pinned:?}");
         // With nothing learned, the error would still be its prior's 0.2.
-        assert!(margin.lasting_elasticity_error.unwrap() < 0.18, "{margin:?}");
+        let closed = searched(Control::Closed, seed);
+        assert!(closed.lasting_elasticity_error.unwrap() < 0.16, "{closed:?}");
     }
 }
 

@@ -27,19 +27,13 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         for side in 0..2 {
             let mut served = [0.0; 2];
             for queue in slot.market.queues_of(side) {
-                let Learner { traffic, delay, slope, .. } = &mut self.learners[queue];
+                let Learner { traffic, delay, .. } = &mut self.learners[queue];
                 let shown = ended.board.prices[queue];
                 if is_new || is_metered && side == 1 {
                     (traffic.taken, traffic.waiting_price) = (shown, shown);
                 }
-                // A newcomer took the price of some slots ago, and more took the better ones.
-                if delay.slots > 0.0 {
-                    let rise = (shown - traffic.taken) / slot.market.prices.span[queue];
-                    let weight = (1.0 + slope.response.steepness * rise).within(0.5, 1.5);
-                    traffic.taken += (shown - traffic.taken) * weight / (weight + delay.slots);
-                } else {
-                    traffic.taken = shown;
-                }
+                // A newcomer took the price of some slots ago.
+                traffic.taken = shown + (traffic.taken - shown) * delay.slots / (1.0 + delay.slots);
                 let back = ended.board.returned[queue] as f32 / (arrivals[queue] as f32 + TINY);
                 let price = traffic.taken + back * (shown - traffic.taken);
                 let lengths = [ended.waited_before[queue], slot.waiting[queue]];
@@ -49,7 +43,6 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
         }
     }
 
-    #[inline(never)]
     pub(super) fn end_block(&mut self, slot: &Slot<'_, Q, L>, shown: &[f32; Q]) {
         let (market, was_moving) = (slot.market, self.pace.is_moving());
         let lengths = self.settle_margin(slot, shown).map_or(BLOCKS, |slots| [slots; 2]);
@@ -64,28 +57,29 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
 
     /// Ends the law's block, if there is a law, and returns the slots of the next.
     fn settle_margin(&mut self, slot: &Slot<'_, Q, L>, shown: &[f32; Q]) -> Option<u32> {
-        let Self { pricer: Pricer::Margin(law), books, learners, coin, pace, .. } = self else {
+        let Self { pricer: Pricer::Margin(law), books, learners, coin, pace, shifts, .. } = self
+        else {
             return None;
         };
         let (market, slots, teaches) = (slot.market, pace.block_slots(), !pace.was_frozen);
         let view = &View { slot, learners, side: 0.0, reserves: false };
-        law.learn(view, shown, slots, teaches.then(|| 0.5 * coin.random.signed_unit()));
+        let gap = &law.gap(Known { market, learners, shifts, age: pace.age() }, books);
+        law.learn(view, shown, (slots, gap), teaches.then(|| 0.5 * coin.random.signed_unit()));
         let commission = if let Aim::Commission(share) = market.aim { Some(share) } else { None };
-        let (trade, fare) =
-            books.end_block(slots as f32, commission.unwrap_or(0.0), law.terms.fare);
-        let aimed = commission.map_or(law.terms.aimed, |share| share * fare);
+        let (trade, fare) = books.end_block(slots as f32, commission.unwrap_or(0.0), gap.fare());
+        let aimed = commission.map_or(gap.aimed, |share| share * fare);
         let has_say = market.queues().any(|queue| view.has_priced(queue));
         if has_say {
             // A trip that keeps its own share owes nothing.
             let count = if market.aim.paid_share().is_some() { 0.0 } else { trade.count };
-            let shortfall = Mean { count, value: aimed - law.terms.excess - trade.value };
+            let shortfall = Mean { count, value: aimed - gap.excess - trade.value };
             let pace = [
                 slots as f32,
                 market.hold as f32,
                 market.calendar.period() as f32,
                 books.usual_trips(),
             ];
-            law.margin.owe(&law.terms, shortfall, pace, market.has_limits);
+            law.margin.owe(gap, shortfall, pace, market.has_limits);
         }
         let trade = (has_say && teaches).then_some(trade);
         match Range::of(market) {
@@ -123,7 +117,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
                 Pricer::Profit(it) => (it.feedback.planned[queue], f32::from(self.pace.blocks > 0)),
                 // With under one arrival a block, a dither teaches next to nothing.
                 Pricer::Margin(law) => (
-                    market.prices.any_openness(queue, law.target(market, queue)),
+                    market.prices.any_openness(queue, law.price_at(market, queue, None)),
                     dither * (learner.traffic.seen_rate * setting.slots).at_most(1.0),
                 ),
             };
@@ -153,8 +147,8 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             let law = Law::new(market, &self.learners);
             self.pricer.replace((market.aim != Aim::Profit).then_some(&law));
         }
-        let trips = self.shifts.map(|shifts| shifts.trips());
-        let known = Known { market, learners: &self.learners, trips, age: self.pace.age() };
+        let Self { learners, shifts, pace, .. } = self;
+        let known = Known { market, learners, shifts, age: pace.age() };
         match &mut self.pricer {
             Pricer::Profit(planner) => planner.replan(known, plans),
             Pricer::Margin(law) => law.derive(known, &self.books),

@@ -36,7 +36,7 @@ impl Mean {
     pub(super) fn add(&mut self, count: f32, sum: f32) {
         self.count = (self.count + count).at_most(LARGEST);
         let step = (sum.within(-1e30, 1e30) - self.value * count) / self.count.at_least(1.0);
-        self.value = (self.value + step).within(MONEY[0], MONEY[1]);
+        self.value = (self.value + step).inside(MONEY);
     }
 }
 

@@ -61,8 +61,7 @@ impl<const Q: usize, const L: usize> Pricer<Q, L> {
 struct Known<'a, const Q: usize, const L: usize> {
     market: &'a Market<Q, L>,
     learners: &'a [Learner; Q],
-    /// The trips in a customer's shift, and in a server's.
-    trips: [f32; 2],
+    shifts: &'a [Shifts; 2],
     /// In slots.
     age: u32,
 }
@@ -314,7 +313,8 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         let changes = self.learners_of(market).iter().map(|learner| learner.last_change);
         status.last_change = changes.filter_map(|low| math::latest(status.slot, low)).max();
         if let Pricer::Margin(law) = &self.pricer {
-            law.describe(market, &self.books, status);
+            let Self { learners, shifts, pace, books, .. } = self;
+            law.describe(Known { market, learners, shifts, age: pace.age() }, books, status);
         }
     }
 
@@ -323,7 +323,9 @@ impl<const Q: usize, const L: usize> Policy<Q, L> for Adaptive<Q, L> {
         let rate = learner.traffic.seen_rate;
         (status.target_rate, status.target_price) = match &self.pricer {
             Pricer::Profit(planner) => planner.target(market, queue),
-            Pricer::Margin(law) => (rate, market.prices.in_range(queue, law.target(market, queue))),
+            Pricer::Margin(law) => {
+                (rate, market.prices.in_range(queue, law.price_at(market, queue, None)))
+            }
         };
         status.estimate = Some(learner.estimate(market, queue));
     }

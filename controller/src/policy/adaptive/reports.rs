@@ -3,9 +3,9 @@
 use core::ops::Range;
 
 use super::law::{Law, Line, Terms};
-use super::{Books, View};
+use super::{Books, Known, View};
 use crate::math::{Bound, TINY};
-use crate::{Aim, Alarm, Explanation, MarginStatus, Market, Slot, Status};
+use crate::{Aim, Alarm, Explanation, MarginStatus, Slot, Status};
 
 /// In fares. An aim that lies no further than this beyond the ranges may do so by chance.
 const WITHIN_REACH: f32 = 0.005;
@@ -54,10 +54,11 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         }
     }
 
-    pub(super) fn describe(&self, market: &Market<Q, L>, books: &Books, status: &mut Status) {
+    pub(super) fn describe(&self, known: Known<'_, Q, L>, books: &Books, status: &mut Status) {
+        let (market, gap) = (known.market, self.gap(known, books));
         let is_out_of_reach = match market.aim {
             Aim::FixedCommission(_) => market.has_unpayable_fare(),
-            _ => self.terms.excess.abs() > WITHIN_REACH * self.terms.fare,
+            _ => gap.excess.abs() > WITHIN_REACH * gap.fare(),
         };
         status.alarms.raise(Alarm::AimOutOfReach, is_out_of_reach);
         let (mut earned, elasticity) =
@@ -68,7 +69,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             Aim::Commission(share) => {
                 (share, earned().map(|[margin, fare]| margin / fare.at_least(TINY)))
             }
-            _ => (self.terms.aimed, earned().map(|[margin, _]| margin)),
+            _ => (gap.aimed, earned().map(|[margin, _]| margin)),
         };
         status.margin = Some(MarginStatus {
             aimed,
@@ -77,13 +78,5 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             lasting_elasticity: elasticity.map(|[elasticity, _]| elasticity),
             lasting_elasticity_error: elasticity.map(|[_, error]| error),
         });
-    }
-
-    /// A queue's price at its usual shortage, which may lie beyond its range.
-    pub(super) fn target(&self, market: &Market<Q, L>, queue: usize) -> f32 {
-        let Some(line) = self.lines.get(queue) else { return 0.0 };
-        let usual = Line { shortage: line.level, ..*line };
-        line.today
-            + market.unit(queue, line.today) * self.terms.change(&usual, market.side(queue), 0.0)
     }
 }

@@ -64,7 +64,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
     pub(crate) fn add_day(&self, market: &Market<Q, L>, slot: u64, changes: &mut [f32; Q]) {
         let Some([start, hours]) = stretch(market, slot, market.hold) else { return };
         for side in (0..2).filter(|&side| self.terms.sides[side].weights[2] > 0.0) {
-            let (weight, lead) = (self.terms.sides[side].weights[2], self.terms.lead(market, side));
+            let (weight, lead) = (self.terms.sides[side].weights[2], self.lead(market, side));
             for queue in market.queues_of(side) {
                 changes[queue] += weight * self.usual(market, queue, [start + lead[0], hours]);
             }

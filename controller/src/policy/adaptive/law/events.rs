@@ -13,7 +13,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
     pub(crate) fn events(&self, view: &View<'_, Q, L>) -> [f32; Q] {
         let (Slot { market, number, .. }, mut events) = (*view.slot, [0.0; Q]);
         for side in 0..2 {
-            let slots = self.terms.lead(market, side)[1] + market.hold as f32;
+            let slots = self.lead(market, side)[1] + market.hold as f32;
             let outlook = market.calendar.outlook(number, [0.0, slots]);
             let counts = |queue: usize| {
                 let usual = view.learners[queue].traffic.seen_rate + LEAST_RATE;

@@ -11,17 +11,28 @@ const PACE: f32 = 0.8;
 const PULL: f32 = 0.15;
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
+    /// Takes the start price, or else the one that was `found`. That may lie a little beyond the range,
+    /// so that a queue that is not worth serving stays shut.
+    pub(crate) fn set_today(&mut self, market: &Market<Q, L>, queue: usize, found: f32) {
+        let ([lowest, highest], width) =
+            (market.prices.whole_range(queue), market.prices.width(queue));
+        let Some(line) = self.lines.get_mut(queue) else { return };
+        line.today = match market.start(queue) {
+            Some(start) => market.price(queue, start),
+            None => found.within(lowest - width, highest + width),
+        };
+    }
+
     /// A price that nothing else suggests begins where its learner knows the curve best. Before any
     /// arrival, that is halfway between its closing price and the middle of its partners' ranges.
     pub(super) fn first_price(market: &Market<Q, L>, queue: usize, learner: &Learner) -> f32 {
-        let middles = market.graph.around(queue, |partner| market.price(partner, 0.5));
-        let known = match learner.traffic.seen_rate > 0.0 {
-            true => market.price(queue, learner.response().centre),
-            false => {
-                0.5 * (market.price(queue, 0.0) + middles / f32::from(market.graph.degree(queue)))
+        market.likely_price(queue).unwrap_or_else(|| {
+            if learner.traffic.seen_rate > 0.0 {
+                return market.price(queue, learner.response().centre);
             }
-        };
-        market.likely_price(queue).unwrap_or(known)
+            let middles = market.graph.around(queue, |partner| market.price(partner, 0.5));
+            0.5 * (market.price(queue, 0.0) + middles / f32::from(market.graph.degree(queue)))
+        })
     }
 
     /// Moves each that has a `shortage` to learn from, in a block that is this `share` of the law's age.
@@ -33,19 +44,24 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         share: f32,
     ) {
         let (market, mut marginals, mut sums) = (view.slot.market, [0.0; Q], [[0.0; 2]; 2]);
-        for queue in market.queues() {
+        let unpriced = || market.queues().filter(|&queue| market.start(queue).is_none());
+        for queue in unpriced() {
             let (learner, [rates, sum]) = (&view.learners[queue], &mut sums[market.side(queue)]);
             let markup = market.prices.span[queue] / learner.response().steepness;
-            marginals[queue] = self.target(market, queue) + markup;
-            let rate = market.start(queue).map_or(learner.traffic.seen_rate + LEAST_RATE, |_| 0.0);
+            marginals[queue] = self.price_at(market, queue, None) + markup;
+            let rate = learner.traffic.seen_rate + LEAST_RATE;
             (*rates, *sum) = (*rates + rate, *sum + rate * marginals[queue]);
         }
-        for queue in market.queues() {
-            let (Some(shortage), None) = (shortages[queue], market.start(queue)) else { continue };
-            let (today, [rates, sum]) = (&mut self.lines[queue].today, sums[market.side(queue)]);
-            let unit = market.unit(queue, *today);
-            let pull = PULL * (sum / rates - marginals[queue]).within(-unit, unit);
-            *today += PACE * share * (unit * shortage + pull);
+        for queue in unpriced() {
+            let Some(shortage) = shortages[queue] else { continue };
+            let (today, [rates, sum]) = (self.lines[queue].today, sums[market.side(queue)]);
+            let (unit, [lowest, highest]) = (market.unit(queue, today), market.prices.range(queue));
+            let push =
+                unit * shortage + PULL * (sum / rates - marginals[queue]).within(-unit, unit);
+            // It goes no further than takes the block's price to an end, so that it never winds up.
+            let price = self.price_at(market, queue, Some(shortage));
+            let room = [(lowest - price).at_most(0.0), (highest - price).at_least(0.0)];
+            self.set_today(market, queue, today + (PACE * share * push).inside(room));
         }
     }
 }

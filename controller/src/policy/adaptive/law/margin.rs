@@ -1,6 +1,6 @@
 //! Holds the margin by the kernel's own quotes and counts: equation (5).
 
-use super::Terms;
+use super::Gap;
 use crate::math::Bound;
 use crate::policy::adaptive::books::{MONEY, Mean};
 use crate::snapshot::part::{SIZE, part};
@@ -25,6 +25,8 @@ part! {
         pub(super) own_slots: f32 where SIZE,
         /// The lowest that the offset has lately been.
         least_offset: f32 where MONEY,
+        /// The trips that the law has seen.
+        pub(super) seen_trips: f32 where SIZE,
     }
 }
 
@@ -54,9 +56,9 @@ impl Margin {
     /// Owes a `shortfall` on a block's trips. The `pace` is its slots, a hold's, a period's, and the
     /// usual trips a slot. With no period, no quiet hour is counted on. The offset stays within a fare.
     /// While a range `is_limited` the bias stands still, so that it is as good afterwards as before.
-    pub(crate) fn owe(&mut self, terms: &Terms, shortfall: Mean, pace: [f32; 4], is_limited: bool) {
-        let (&Terms { wanted: gap, fare, .. }, trips, [slots, hold, period, usual]) =
-            (terms, shortfall.count, pace);
+    pub(crate) fn owe(&mut self, gap: &Gap, shortfall: Mean, pace: [f32; 4], is_limited: bool) {
+        let (gap, fare, trips) = (gap.wanted, gap.fare(), shortfall.count);
+        let [slots, hold, period, usual] = pace;
         self.own_slots += slots;
         let longest = (REPAYMENT[0] * self.trust()).at_most(period);
         let horizon = longest.at_least(SLOWER * slots.at_least(hold));

@@ -1,7 +1,7 @@
 //! What each side is like as a whole.
 
 use super::{Law, gap::ELASTIC};
-use crate::math::{self, Bound, TINY};
+use crate::math::{self, TINY};
 use crate::{Control, policy::adaptive::Known};
 
 /// The cushion grows by this for each slot that elastic parties take to answer, so that prices do not
@@ -26,18 +26,11 @@ pub(super) struct Means {
 }
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
-    pub(super) fn means(
-        &mut self,
-        Known { market, learners, age, .. }: Known<'_, Q, L>,
-    ) -> [Means; 2] {
+    pub(super) fn means(&self, Known { market, learners, age, .. }: Known<'_, Q, L>) -> [Means; 2] {
         let mut sides = [Means::default(); 2];
         for queue in market.queues() {
-            let (line, learner) = (&mut self.lines[queue], &learners[queue]);
+            let (line, learner) = (&self.lines[queue], &learners[queue]);
             let (start, width) = (market.start(queue), market.prices.width(queue));
-            // It may lie beyond the range, so that a queue that is not worth serving stays shut.
-            let [lowest, highest] = market.prices.whole_range(queue);
-            let found = line.today.within(lowest - width, highest + width);
-            line.today = start.map_or(found, |start| market.price(queue, start));
             let unit = market.unit(queue, line.today);
             let (today, [lowest, highest]) = match market.control(queue) {
                 Control::Pinned(price) => (price, [market.prices.in_range(queue, price); 2]),

@@ -18,6 +18,7 @@ use crate::snapshot::part::{Part, part};
 use crate::{Market, Slot};
 use day::stretch;
 pub(super) use day::{Day, HOURS};
+pub(super) use gap::Gap;
 pub(super) use margin::Margin;
 pub(super) use terms::{Terms, dither_share};
 
@@ -55,7 +56,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
     pub(super) fn new(market: &Market<Q, L>, learners: &[Learner; Q]) -> Self {
         let mut law = Self { margin: Part::BLANK, lines: Part::BLANK, terms: Terms::default() };
         for queue in market.queues() {
-            law.lines[queue].today = Self::first_price(market, queue, &learners[queue]);
+            law.set_today(market, queue, Self::first_price(market, queue, &learners[queue]));
         }
         law
     }
@@ -78,6 +79,19 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 openness[queue] = self.openness(view, queue, change, waiting[queue]);
             }
         }
+    }
+
+    /// A queue's price at a `shortage`, or else at its usual one. It may lie beyond its range.
+    pub(super) fn price_at(
+        &self,
+        market: &Market<Q, L>,
+        queue: usize,
+        shortage: Option<f32>,
+    ) -> f32 {
+        let Some(&line) = self.lines.get(queue) else { return 0.0 };
+        let line = Line { shortage: shortage.unwrap_or(line.level), ..line };
+        let change = self.terms.change(&line, market.side(queue), 0.0);
+        line.today + market.unit(queue, line.today) * change
     }
 
     /// For a change `by` so many units, with the dither, and with any overflow of those `waiting`.
@@ -106,13 +120,13 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         &mut self,
         view: &View<'_, Q, L>,
         shown: &[f32; Q],
-        slots: u32,
+        (slots, gap): (u32, &Gap),
         chance: Option<f32>,
     ) {
         let age = LEVEL_SLOTS[0] + self.margin.own_slots;
         let Slot { market, number, .. } = *view.slot;
         let weight = slots as f32 / age.at_most(LEVEL_SLOTS[1]);
-        let kept = self.margin.kept(self.terms.wanted, self.terms.fare);
+        let kept = self.margin.kept(gap.wanted, gap.fare());
         let block = stretch(market, number.saturating_sub(slots.into()), slots);
         let unusual = self.unusual(view.slot, shown);
         let mut shortages = [None; Q];
@@ -126,6 +140,9 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
                 block.inspect(|&block| self.learn_day(market, queue, block, lesson));
             }
         }
+        // A time with no trade has shown nothing of the right prices, and so does not age them.
+        self.margin.seen_trips += slots as f32 * gap.trips();
+        let age = age.at_most(LEVEL_SLOTS[0] + self.margin.seen_trips / gap.trips());
         self.find_prices(view, &shortages, slots as f32 / age);
     }
 }

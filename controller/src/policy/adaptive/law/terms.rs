@@ -1,6 +1,6 @@
 //! The law's coefficients, which change only when a block ends or an operator steps in.
 
-use super::{LEVEL_SLOTS, Law, Line, gap::Gap};
+use super::{LEVEL_SLOTS, Law, Line};
 use crate::math::{self, Bound};
 use crate::policy::adaptive::Known;
 use crate::policy::adaptive::books::{Books, MEMORY_SLOTS};
@@ -19,7 +19,7 @@ const LASTING_SLOTS: f32 = 10.0;
 const SMOOTHING_SLOTS: [f32; 2] = [2.2, 3.6];
 pub(super) const SMOOTHING_TRIPS: f32 = 10.0;
 /// The trips a slot that count toward those, for each unit by which waiting costs more than giving up.
-const HASTE: f32 = 60.0;
+const HASTE: f32 = 1000.0;
 /// The parties and the slots of requests that count for nothing, which grow where waiting is cheap,
 /// and the slots that do anywhere. More gives calmer prices, and longer queues.
 const CUSHION: [f32; 3] = [0.7, 0.02, 0.14];
@@ -27,7 +27,7 @@ const CUSHION: [f32; 3] = [0.7, 0.02, 0.14];
 const GIVING_UP: f32 = 3.0;
 /// At this many trips a slot only half of those parties count for nothing, since each waits so long.
 const THIN_TRIPS: f32 = 0.25;
-/// The most of the margin that the waiting of servers in reserve may cost.
+/// The most of the margin that the waiting of servers in reserve may cost, however long pickups are said to be.
 const RESERVE_COST: f32 = 0.11;
 /// How far the best shortage leans to the side that is cheaper to keep waiting.
 const LEAN: f32 = 0.2;
@@ -76,12 +76,6 @@ pub(crate) struct Terms {
     pub(crate) cushion: f32,
     /// The trips a slot that shorten the smoothing, though they are not made.
     pub(crate) haste: f32,
-    /// The margin to hold at today's fares, how far it is above today's, and the part of that out of reach.
-    pub(crate) aimed: f32,
-    pub(crate) wanted: f32,
-    pub(crate) excess: f32,
-    /// The mean unit of a fare.
-    pub(crate) fare: f32,
 }
 
 /// The share of a chance shortage that outlasts a hold.
@@ -101,31 +95,28 @@ impl Terms {
         let Side { weights: [now, level, _], limits, spread, .. } = self.sides[side];
         let (zero, fall) = if side == 0 { (self.zero, self.fall) } else { (0.0, 1.0) };
         let sum = now * (line.shortage - zero) + level * (line.level - zero) + ahead;
-        sum.at_least(fall * sum).within(limits[0], limits[1]) + spread
-    }
-
-    /// A fare leads nothing, unless pay follows from it.
-    #[inline(always)]
-    pub(super) fn lead<const Q: usize, const L: usize>(
-        &self,
-        market: &Market<Q, L>,
-        side: usize,
-    ) -> [f32; 2] {
-        if side == 1 || market.aim.paid_share().is_some() { self.lead } else { [0.0; 2] }
+        sum.at_least(fall * sum).inside(limits) + spread
     }
 }
 
 impl<const Q: usize, const L: usize> Law<Q, L> {
+    /// A fare leads nothing, unless pay follows from it.
+    #[inline(always)]
+    pub(super) fn lead(&self, market: &Market<Q, L>, side: usize) -> [f32; 2] {
+        if side == 1 || market.aim.paid_share().is_some() { self.terms.lead } else { [0.0; 2] }
+    }
+
     #[inline(never)]
     pub(crate) fn derive(&mut self, known: Known<'_, Q, L>, books: &Books) {
-        let (market, means @ [riders, servers]) = (known.market, self.means(known));
-        let (hold, trips) = (market.hold as f32, riders.rate.at_most(servers.rate));
-        let gap = Gap::of(market, &means, books, &self.margin);
+        let (market, gap) = (known.market, self.gap(known, books));
+        let [riders, servers] = &gap.means;
+        let (hold, trips) = (market.hold as f32, gap.trips());
 
         let waiting =
             (market.holding_cost / (gap.aimed.abs() + 0.01 * riders.unit)).within(1e-4, 1.0);
         // A server who gives up takes half a shift along.
-        let lost = [riders.giving_up, servers.giving_up * 0.5 * known.trips[1]];
+        let shift = known.shifts[1].trips();
+        let lost = [riders.giving_up, servers.giving_up * 0.5 * shift];
         let costs = lost.map(|lost| waiting + lost);
         let bursts = (riders.dispersion * servers.dispersion).at_least(1.0);
         let both = (waiting + GIVING_UP * lost[0]) * (waiting + GIVING_UP * lost[1]);
@@ -150,7 +141,7 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             let [level, day, now] = FORESIGHT.map(|gain| side as f32 * lasting * gain);
             let now = if market.calendar.period() == 0 { now } else { 0.0 };
             sides[side] = Side {
-                cushion: CUSHION[1] / cost + CUSHION[2] + means[side].lag,
+                cushion: CUSHION[1] / cost + CUSHION[2] + gap.means[side].lag,
                 smoothing: 1.0
                     / (SMOOTHING_SLOTS[side] / lasting + SMOOTHING_TRIPS / (trips + haste)),
                 weights: [quick + now, held + persistence + level - now, held + day]
@@ -176,18 +167,11 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
             zero,
             fall: (elastic + dips).at_most(1.0),
             // Only servers who stay for more trips, or who wait cheaply, can come ahead of a rush.
-            lead: [
-                1.0 - 1.0 / known.trips[1],
-                servers.delay + (1.0 / costs[1]).at_most(LONGEST_LEAD),
-            ],
+            lead: [1.0 - 1.0 / shift, servers.delay + (1.0 / costs[1]).at_most(LONGEST_LEAD)],
             best: lean + LEAN * math::log_ratio(costs[1], costs[0]),
             reserve: RESERVE_COST / costs[1],
             cushion: CUSHION[0] / cost * trips / (trips + THIN_TRIPS),
             haste,
-            aimed: gap.aimed,
-            wanted: gap.wanted,
-            excess: gap.excess,
-            fare: riders.unit,
         };
         if market.aim.paid_share().is_some() {
             // The fare is then the pay too, and there is no margin to hold.

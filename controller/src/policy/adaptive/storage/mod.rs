@@ -44,6 +44,7 @@ impl<const Q: usize, const L: usize> Adaptive<Q, L> {
             // A day of another length is of no use. Between a day and a week, the servers' still is.
             let fits = period == own || day_of(period) == day_of(own) && market.side(queue) == 1;
             law.lines[queue] = Line { day: day.filter(|_| fits).unwrap_or(Day::BLANK), ..line };
+            law.set_today(market, queue, line.today);
         }
         wire.end_record(fields);
         if wire.commits {

@@ -28,9 +28,8 @@ pub(super) struct Steering<'a, const Q: usize, const L: usize> {
 }
 
 impl<const Q: usize, const L: usize> Steering<'_, Q, L> {
-    #[inline(never)]
     pub(super) fn steer(&self, feedback: &mut Feedback<Q>) {
-        let Known { market, learners, trips, age } = self.known;
+        let Known { market, learners, shifts, age } = self.known;
         if age == 0 {
             // Nothing is known yet.
             let planned = learners.each_ref().map(|learner| learner.response().centre);
@@ -45,7 +44,7 @@ impl<const Q: usize, const L: usize> Steering<'_, Q, L> {
             // trip of their shift.
             let worth = (tangent.profit_at(tangent.centre) - self.plan.marginals[queue])
                 .within(0.0, MAX_VALUE)
-                * trips[market.side(queue)];
+                * shifts[market.side(queue)].trips();
             if let Some(group) = groups.get_mut(usize::from(feedback.groups[queue])) {
                 group.add(market.side(queue), pools[queue], learner, worth);
             }
