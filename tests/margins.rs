@@ -122,16 +122,22 @@ fn a_bad_aim_or_too_many_returns_changes_nothing() {
 }
 
 #[test]
-fn pay_holds_the_margin_where_a_lasting_shortage_keeps_fares_at_their_cap() {
-    let parties = [(District::RIDERS, 60.0), (District::DRIVERS, 12.0)]
-        .map(|(parties, rate)| Parties { rate, giving_up: 0.1, ..parties });
-    let mut spec = District::spec(1, 1);
-    spec.queues[0].highest = 20.0;
-    let mut district = District::new(spec, &parties);
-    district.controller.set_aim(Aim::Margin(16.0)).unwrap();
-    district.play(4000);
-    assert_near(district.margin(2000).into(), 16.0, 0.02);
-    assert!(!status(&district).is_out_of_reach);
+fn any_margin_within_reach_is_held_however_long_an_imbalance_lasts() {
+    for seed in 0..40 {
+        let mut dice = fastrand::Rng::with_seed(seed);
+        let mut pick = |values: [f32; 3]| values[dice.usize(..3)];
+        let parties = [(District::RIDERS, pick([3.0, 12.0, 60.0])), (District::DRIVERS, 12.0)]
+            .map(|(parties, rate)| Parties { rate, giving_up: 0.1, ..parties });
+        let mut spec = District::spec(1, seed);
+        let (cap, floor) = (pick([19.0, 22.0, 30.0]), pick([2.0, 7.0, 9.0]));
+        (spec.queues[0].highest, spec.queues[1].lowest) = (cap, floor);
+        let aim = pick([0.5, 0.7, 0.9]) * (cap - floor);
+        let mut district = District::new(spec, &parties);
+        district.controller.set_aim(Aim::Margin(aim)).unwrap();
+        district.play(4000);
+        assert_near(district.margin(4000).into(), aim.into(), 0.02);
+        assert!(!status(&district).is_out_of_reach, "{seed}");
+    }
 }
 
 #[test]
