@@ -41,25 +41,49 @@ def test_a_restart_keeps_the_rail():
     assert kernel.market.status().slot == district.clock.now
 
 
-def test_the_switchbacks_interval_covers_the_true_gain_about_as_often_as_it_claims(four_weeks):
+@pytest.fixture(scope="module")
+def at_todays_prices():
+    return District(seed=1).play(Fixed(), 28 * DAY)
+
+
+def test_the_switchback_finds_the_kernels_true_gain(four_weeks, at_todays_prices):
     trained, log = four_weeks
-    truth = profit_a_day(log) - profit_a_day(District(seed=1).play(Fixed(), 28 * DAY))
+    truth = profit_a_day(log) - profit_a_day(at_todays_prices)
     district, kernel, dice = District(seed=2), pickle.loads(pickle.dumps(trained)), random.Random(1)
     usual = usual_week(log)
     rounds = [six_days(district, Shadow(Fixed(), kernel), kernel, dice, usual) for _ in range(16)]
-
-    def coverage(confidence):
-        """Over every pair of rounds, which is far steadier than over separate experiments."""
-        intervals = [gain_a_day(list(pair), 2, confidence) for pair in combinations(rounds, 2)]
-        return sum(low <= truth <= high for low, high in intervals) / len(intervals)
-
-    # An interval that covers 80% must fail the bound that ours passes.
-    assert coverage(0.8) < 0.9 <= coverage(0.95)
-    assert coverage(0.5) == pytest.approx(0.5, abs=0.15)
+    intervals = [gain_a_day(list(pair), 2) for pair in combinations(rounds, 2)]
+    assert sum(low <= truth <= high for low, high in intervals) >= 0.9 * len(intervals)
     assert sum(gain_a_day(rounds, 16)) / 2 == pytest.approx(truth, rel=0.15)
 
 
 Tick = namedtuple("Tick", "time profit")
+
+
+class Replay:
+    """The district's own luck again, in which no pricer gains. It makes hundreds of experiments quick."""
+
+    def __init__(self, log, now):
+        self.log, self.now = log, now
+
+    def play(self, _pricer, minutes):
+        self.now += minutes
+        return self.log[self.now - minutes : self.now]
+
+
+def test_the_switchbacks_interval_covers_about_as_often_as_it_claims(four_weeks, at_todays_prices):
+    ticks = [Tick(time, minute.profit) for time, minute in enumerate(at_todays_prices)]
+    dice, usual = random.Random(1), usual_week(four_weeks[1])
+    replays = (Replay(ticks, dice.randrange(15 * DAY)) for _ in range(400))
+    experiments = [[six_days(replay, None, None, dice, usual) for _ in range(2)] for replay in replays]
+
+    def coverage(confidence):
+        intervals = [gain_a_day(rounds, 2, confidence) for rounds in experiments]
+        return sum(low <= 0 <= high for low, high in intervals) / len(intervals)
+
+    # An interval that covers 80% must fail the bound that ours passes.
+    assert coverage(0.8) < 0.9 <= coverage(0.95)
+    assert coverage(0.5) == pytest.approx(0.5, abs=0.1)
 
 
 class Clock:
