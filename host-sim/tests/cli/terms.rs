@@ -92,6 +92,19 @@ fn under_a_commission_fares_dip_only_where_idle_drivers_are_dear() {
 }
 
 #[test]
+fn a_lasting_surplus_of_drivers_cuts_no_fare_for_inelastic_riders() {
+    let market = host_sim("markets loyal").stdout.replace("elasticity = 1.2", "elasticity = 0.4");
+    let market = market.replace("rate = 20, elasticity = 1.5", "rate = 25, elasticity = 1.5");
+    // These costs allow no dips, part of each, and all.
+    for cost in [0.02, 0.1, 0.11, 0.2] {
+        let flags =
+            format!("--commission 0.3889 --policy adaptive,fixed --runs 2 --holding-cost {cost}");
+        let json = run(format!("hold = 240\n{market}"), &flags);
+        assert!(mean(&json, "adaptive", "money") > mean(&json, "fixed", "money"), "at {cost}");
+    }
+}
+
+#[test]
 fn patient_servers_do_not_pile_up_while_customers_stay_away() {
     let market = host_sim("markets single-link").stdout
         + "[[phases]]\nfrom = 40000\nfactors = { c1 = 0.02 }\n";

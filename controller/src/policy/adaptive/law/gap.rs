@@ -84,10 +84,10 @@ impl Gap {
 
     /// The part of a `usual` move of fares, in units, that may not last. Pay cannot follow it, so the
     /// offset would only take it back, or else it is a fall for customers who get only `dips`.
-    pub(super) fn needless(&self, usual: f32, dips: f32) -> f32 {
+    pub(super) fn needless(&self, usual: f32, dips: bool) -> f32 {
         let [fares, pay] = self.rooms;
         let usual = (usual * self.units[0]).within(self.deepest, fares[1]);
-        let lowest = usual + dips * (fares[0] - usual).at_least(0.0);
+        let lowest = if dips { usual.at_least(fares[0]) } else { usual };
         (usual - lowest.within(pay[0].at_most(0.0), pay[1])) / self.units[0]
     }
 }

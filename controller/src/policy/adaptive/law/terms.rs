@@ -124,7 +124,8 @@ impl<const Q: usize, const L: usize> Law<Q, L> {
         let haste = LEAST_RATE + HASTE * (waiting - riders.giving_up).at_least(0.0);
         let persistence = PERSISTENCE * (waiting / costs[0]) * (waiting / costs[1]);
         let dips = ((waiting / DEAR - 1.0) * trips / SMOOTHING_TRIPS).within(0.0, 1.0);
-        let zero = gap.needless((GAIN + persistence) * riders.level, dips) / (GAIN + persistence);
+        let gain = GAIN + persistence;
+        let zero = gap.needless(gain * riders.level, dips > 0.0) / gain;
         // Where trips are few and servers always idle, a lesser surplus is still no shortage. But
         // servers who never give up would pile up, if pay ceased to answer.
         let surplus = SURPLUS_TRIPS * zero * (lost[1] / waiting).at_most(1.0)
